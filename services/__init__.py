@@ -1,0 +1,1 @@
+"""Does the work of lending, with no knowledge of Slack."""

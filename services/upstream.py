@@ -1,0 +1,174 @@
+"""HTTP calls to an outside system: time-outs, a size cap, retries for reads, and failing fast."""
+
+import asyncio
+import logging
+import math
+import time
+from collections.abc import Awaitable, Callable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import TypeVar
+
+import aiohttp
+
+from services import metrics
+from services.clock import Clock, system_clock
+
+log = logging.getLogger(__name__)
+T = TypeVar("T")
+
+
+class UpstreamError(Exception):
+    """A call failed. The text never quotes the reply, which may hold a card number."""
+
+    def __init__(self, service: str, reason: str) -> None:
+        super().__init__(f"{service}: {reason}")
+        self.service = service
+        self.reason = reason
+
+
+class Unavailable(UpstreamError):
+    """No usable answer came. A write may or may not have been carried out."""
+
+
+class NotSent(Unavailable):
+    """The request never left, so nothing was carried out."""
+
+
+class MalformedReply(Unavailable):
+    """Something answered, but not with a reply that can be trusted."""
+
+
+class Fault(Unavailable):
+    """The service is up, and failed on this one request."""
+
+
+@dataclass(frozen=True)
+class Limits:
+    timeout: float = 6.0
+    backoff: tuple[float, ...] = (0.2, 0.8)
+    reply_bytes: int = 4_000_000
+    in_flight: int = 256
+    failures_before_pause: int = 10
+    pause: timedelta = timedelta(seconds=5)
+
+
+DEFAULT_LIMITS = Limits()
+_deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
+
+
+@contextmanager
+def answer_within(seconds: float) -> Iterator[None]:
+    """Make all calls in the block, retries included, share one allowance of time."""
+    token = _deadline.set(time.monotonic() + seconds)
+    try:
+        yield
+    finally:
+        _deadline.reset(token)
+
+
+async def optional(call: Awaitable[T]) -> T | None:
+    """The result of a call that the answer can do without, or None when it fails."""
+    try:
+        return await call
+    except UpstreamError:
+        return None
+
+
+class Upstream:
+    def __init__(
+        self,
+        service: str,
+        session: aiohttp.ClientSession,
+        limits: Limits = DEFAULT_LIMITS,
+        clock: Clock = system_clock,
+    ) -> None:
+        self.service = service
+        self.in_flight = 0
+        self._session = session
+        self._limits = limits
+        self._clock = clock
+        self._failures = 0
+        self._paused_until: datetime | None = None
+
+    async def call(
+        self,
+        operation: str,
+        url: str,
+        body: bytes | None,
+        headers: Mapping[str, str],
+        parse: Callable[[int, bytes], T],
+        *,
+        retries: int | None = None,
+    ) -> T:
+        """POST the body (GET without one) and parse the reply. A write passes `retries=0`."""
+        waits = list(self._limits.backoff[:retries])
+        while True:
+            timeout = self._admit(is_write=retries == 0)
+            started = time.monotonic()
+            code = "ok"
+            try:
+                result = parse(*await self._exchange(url, body, headers, timeout))
+            except UpstreamError as error:
+                code = error.reason
+                if not isinstance(error, Unavailable):
+                    self._failures = 0
+                    raise
+                if not waits or time.monotonic() + waits[0] + 0.1 > _deadline.get():
+                    self._note_failure(operation, error)
+                    raise
+            else:
+                self._failures = 0
+                return result
+            finally:
+                metrics.UPSTREAM_SECONDS.labels(self.service, operation).observe(time.monotonic() - started)
+                metrics.UPSTREAM_RESULTS.labels(self.service, code).inc()
+            await asyncio.sleep(waits.pop(0))
+
+    def _admit(self, *, is_write: bool) -> float:
+        if self._paused_until and self._clock() < self._paused_until:
+            raise NotSent(self.service, "paused after repeated failures")
+        if self.in_flight >= self._limits.in_flight:
+            raise NotSent(self.service, "too many calls in flight")
+        timeout = min(self._limits.timeout, _deadline.get() - time.monotonic())
+        # A write that is given no time to finish would only end up in doubt.
+        if timeout <= (self._limits.timeout / 4 if is_write else 0):
+            raise NotSent(self.service, "out of time")
+        return timeout
+
+    def _note_failure(self, operation: str, error: Unavailable) -> None:
+        log.warning("%s failed: %s", operation, error)
+        if isinstance(error, Fault):
+            return  # A few bad cards must not stop everyone else.
+        self._failures += 1
+        if self._failures >= self._limits.failures_before_pause:
+            self._paused_until = self._clock() + self._limits.pause
+
+    async def _exchange(
+        self, url: str, body: bytes | None, headers: Mapping[str, str], seconds: float
+    ) -> tuple[int, bytes]:
+        method = "GET" if body is None else "POST"
+        self.in_flight += 1
+        try:
+            async with (
+                asyncio.timeout(seconds),
+                self._session.request(
+                    method, url, data=body, headers=headers, allow_redirects=False
+                ) as reply,
+            ):
+                content = bytearray()
+                while chunk := await reply.content.readany():
+                    content += chunk
+                    if len(content) > self._limits.reply_bytes:
+                        raise Fault(self.service, "reply too large")
+                return reply.status, bytes(content)
+        except aiohttp.ClientConnectorError:
+            raise NotSent(self.service, "no connection") from None
+        except TimeoutError:
+            raise Unavailable(self.service, "timed out") from None
+        except (aiohttp.ClientError, OSError):
+            raise Unavailable(self.service, "connection lost") from None
+        finally:
+            self.in_flight -= 1
