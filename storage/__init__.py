@@ -1,0 +1,1 @@
+"""Tables, queries, encryption and migrations. Each query module takes the Database first."""

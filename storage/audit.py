@@ -1,0 +1,42 @@
+"""What staff looked up and did."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from sqlalchemy import func, insert, select, update
+from sqlmodel import col
+
+from storage.database import Database
+from storage.tables import AuditRow
+
+
+@dataclass(frozen=True)
+class Entry:
+    staff_id: str
+    action: str
+    support_id: str | None
+    at: datetime
+
+
+async def record(db: Database, entry: Entry, *, most: int, since: datetime) -> int | None:
+    """The new entry's id, or None when this person already has `most` like it since then."""
+    earlier = select(func.count()).where(
+        col(AuditRow.staff_id) == entry.staff_id,
+        col(AuditRow.action) == entry.action,
+        col(AuditRow.at) > since,
+    )
+    async with db.transaction(lock="audit") as connection:
+        if (await connection.execute(earlier)).scalar_one() >= most:
+            return None
+        return (
+            await connection.execute(insert(AuditRow).values(vars(entry)).returning(col(AuditRow.id)))
+        ).scalar_one()
+
+
+async def complete(db: Database, entry_id: int, support_id: str) -> None:
+    await db.change(update(AuditRow).where(col(AuditRow.id) == entry_id).values(support_id=support_id))
+
+
+async def latest(db: Database, most: int) -> list[Entry]:
+    rows = await db.rows(select(AuditRow).order_by(col(AuditRow.id).desc()).limit(most))
+    return [Entry(row.staff_id, row.action, row.support_id, row.at) for row in rows]

@@ -1,0 +1,117 @@
+"""Connections and transactions, alike on SQLite and PostgreSQL."""
+
+import asyncio
+import zlib
+from collections.abc import AsyncIterator, Mapping, Sequence
+from contextlib import asynccontextmanager, nullcontext
+from pathlib import Path
+from typing import Any
+
+import asyncpg
+from sqlalchemy import Executable, Row, event, func, make_url, select
+from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.engine.interfaces import DBAPIConnection
+from sqlalchemy.exc import SQLAlchemyError
+from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine, create_async_engine
+from sqlmodel import SQLModel, col
+
+from storage.tables import KeyRow
+from storage.vault import Vault
+
+Record = Row[*tuple[Any, ...]]
+DATABASE_ERRORS = (SQLAlchemyError, asyncpg.PostgresError, asyncpg.InterfaceError, OSError)
+
+
+class StorageError(Exception):
+    """The database cannot be used as it is. The text says why, and what to do."""
+
+
+class WrongKey(StorageError):
+    def __init__(self) -> None:
+        super().__init__(
+            "SECRET_KEY is not the key that this database is encrypted with. Nothing was changed. "
+            "Set the right key; to change keys, use `pubhub-bot rotate-key`."
+        )
+
+
+class Database:
+    def __init__(self, url: str, secret_key: str) -> None:
+        self.vault = Vault(secret_key)
+        self.file = Path(make_url(url).database or "") if url.startswith("sqlite") else None
+        self._engine = _sqlite(self.file) if self.file else _postgresql(url)
+        # SQLite takes one writer at a time, and makes the others sleep and try again. A queue is faster.
+        self._writer = asyncio.Lock() if self.file else nullcontext()
+
+    async def close(self) -> None:
+        await self._engine.dispose()
+
+    def connect(self) -> AsyncConnection:
+        return self._engine.connect()
+
+    async def rows(
+        self, query: Executable, parameters: Mapping[str, object] | None = None
+    ) -> Sequence[Record]:
+        async with self._engine.connect() as connection:
+            return (await connection.execute(query, parameters)).all()
+
+    async def change(self, statement: Executable) -> int:
+        """Run one write, and return how many rows it touched."""
+        async with self.transaction() as connection:
+            return (await connection.execute(statement)).rowcount
+
+    @asynccontextmanager
+    async def transaction(self, lock: str | None = None) -> AsyncIterator[AsyncConnection]:
+        """A write transaction. Those that name the same lock run one at a time, across processes."""
+        async with self._writer, self._engine.begin() as connection:
+            if self.file:
+                await connection.exec_driver_sql("BEGIN IMMEDIATE")
+            elif lock:
+                await connection.execute(select(func.pg_advisory_xact_lock(zlib.crc32(lock.encode()) >> 1)))
+            yield connection
+
+    @asynccontextmanager
+    async def sealing(self, lock: str | None = None) -> AsyncIterator[AsyncConnection]:
+        """A transaction that writes sealed data. A process left running through a key rotation stops here."""
+        async with self.transaction(lock) as connection:
+            fingerprint = await connection.scalar(select(col(KeyRow.fingerprint)).with_for_update(read=True))
+            if fingerprint != self.vault.fingerprint:
+                raise WrongKey
+            yield connection
+
+    def insert(self, table: type[SQLModel]) -> sqlite.Insert | postgresql.Insert:
+        """An INSERT that can say what to do on a conflict."""
+        return sqlite.insert(table) if self.file else postgresql.insert(table)
+
+    async def forget_deleted(self) -> None:
+        """Empty SQLite's write-ahead log, which still holds deleted rows."""
+        if self.file:
+            async with self._writer, self._engine.connect() as connection:
+                await connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
+
+
+def _sqlite(file: Path) -> AsyncEngine:
+    engine = create_async_engine(
+        f"sqlite+aiosqlite:///{file}", hide_parameters=True, connect_args={"timeout": 15}, max_overflow=0
+    )
+
+    @event.listens_for(engine.sync_engine, "connect")
+    def configure(connection: DBAPIConnection, _: object) -> None:
+        cursor = connection.cursor()
+        for pragma in ("foreign_keys=ON", "secure_delete=ON", "synchronous=FULL"):
+            cursor.execute(f"PRAGMA {pragma}")
+        cursor.close()
+
+    return engine
+
+
+def _postgresql(url: str) -> AsyncEngine:
+    # asyncpg reads the URL itself, so `postgres://` and libpq's options such as sslmode work.
+    return create_async_engine(
+        "postgresql+asyncpg://",
+        async_creator=lambda: asyncpg.connect(url, timeout=5),
+        hide_parameters=True,
+        pool_pre_ping=True,
+        pool_size=10,
+        max_overflow=0,
+        pool_timeout=5,
+    )

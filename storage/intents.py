@@ -1,0 +1,88 @@
+"""The record that is written before each CreateLoan, so that none is sent twice or forgotten."""
+
+import secrets
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from sqlalchemy import ColumnElement, delete, select, update
+from sqlmodel import col
+
+from storage import schedule, tallies
+from storage.database import Database, Record
+from storage.patrons import Card
+from storage.tables import IntentRow
+
+MADE = "made"
+NOT_MADE = "not made"
+
+
+@dataclass(frozen=True)
+class Intent:
+    card_id: int
+    attempt: str
+    isbn: str = field(repr=False)  # Empty once the patron has heard the outcome.
+    automatic: bool
+    began_at: datetime
+    settle_at: datetime | None  # None once the patron has heard the outcome.
+    result: str | None = None  # MADE, NOT_MADE or a refusal's code. None while it is in doubt.
+
+
+async def begin(
+    db: Database, card: Card, isbn: str, now: datetime, *, automatic: bool, replacing: Intent | None = None
+) -> Intent | None:
+    """Claim the right to send one CreateLoan. None when another attempt holds it."""
+    settle_at = now + schedule.IN_DOUBT_FOR
+    intent = Intent(card.id, secrets.token_hex(16), isbn, automatic, now, settle_at)
+    values = {
+        "attempt": intent.attempt,
+        "automatic": automatic,
+        "result": None,
+        "began_at": now,
+        "settle_at": settle_at,
+        "sealed": db.vault.seal({"isbn": isbn}),
+    }
+    new = db.insert(IntentRow).values(card_id=card.id, book=card.key(isbn), **values).on_conflict_do_nothing()
+    statement = update(IntentRow).where(_is(replacing)).values(values) if replacing else new
+    async with db.sealing() as connection:
+        if not (await connection.execute(statement)).rowcount:
+            return None
+        await connection.execute(schedule.wake(card.id, settle_at))
+    return intent
+
+
+async def find(db: Database, card: Card, isbn: str) -> Intent | None:
+    query = select(IntentRow).where(col(IntentRow.card_id) == card.id, col(IntentRow.book) == card.key(isbn))
+    return next((_from_row(db, row) for row in await db.rows(query)), None)
+
+
+async def untold(db: Database, card: Card) -> list[Intent]:
+    query = select(IntentRow).where(col(IntentRow.card_id) == card.id, col(IntentRow.settle_at).is_not(None))
+    return [_from_row(db, row) for row in await db.rows(query)]
+
+
+async def decide(db: Database, intent: Intent, result: str, now: datetime) -> None:
+    """Record an outcome that the patron has yet to hear."""
+    await db.change(update(IntentRow).where(_is(intent)).values(result=result, settle_at=now))
+
+
+async def close(db: Database, intent: Intent, result: str, now: datetime, month: str) -> None:
+    """The patron has heard. The row stays a while without its ISBN, so that the next click looks first."""
+    still_open = _is(intent) & col(IntentRow.settle_at).is_not(None)
+    async with db.transaction() as connection:
+        closing = update(IntentRow).where(still_open).values(result=result, settle_at=None, sealed=None)
+        if (await connection.execute(closing)).rowcount and result == MADE:
+            await connection.execute(schedule.wake(intent.card_id, now, loans=True))
+            await connection.execute(tallies.increment(db, month, tallies.LOANS))
+
+
+async def withdraw(db: Database, intent: Intent) -> None:
+    await db.change(delete(IntentRow).where(_is(intent)))
+
+
+def _is(intent: Intent) -> ColumnElement[bool]:
+    return (col(IntentRow.card_id) == intent.card_id) & (col(IntentRow.attempt) == intent.attempt)
+
+
+def _from_row(db: Database, row: Record) -> Intent:
+    isbn = db.vault.unseal(row.sealed)["isbn"] if row.sealed else ""
+    return Intent(row.card_id, row.attempt, isbn, row.automatic, row.began_at, row.settle_at, row.result)

@@ -1,0 +1,56 @@
+"""Short-lived, single-use addresses of the link page."""
+
+import hashlib
+import secrets
+from dataclasses import asdict, dataclass, field
+from datetime import datetime, timedelta
+
+from sqlalchemy import ColumnElement, delete, insert, select
+from sqlmodel import col
+
+from storage.database import Database
+from storage.tables import InvitationRow
+
+LIFETIME = timedelta(minutes=10)
+
+
+@dataclass(frozen=True)
+class Invitation:
+    """Whose link it is, what they were trying to do, and where to answer them."""
+
+    user_id: str
+    wanted: str = field(repr=False)
+    response_url: str | None = field(repr=False)
+
+
+async def issue(db: Database, invitation: Invitation, now: datetime) -> str:
+    token = secrets.token_urlsafe(32)
+    async with db.sealing() as connection:
+        await connection.execute(
+            insert(InvitationRow).values(
+                token_hash=_hash(token),
+                user_id=invitation.user_id,
+                expires_at=now + LIFETIME,
+                sealed=db.vault.seal(asdict(invitation)),
+            )
+        )
+    return token
+
+
+async def find(db: Database, token: str, now: datetime) -> Invitation | None:
+    rows = await db.rows(select(InvitationRow).where(_valid(token, now)))
+    return Invitation(**db.vault.unseal(rows[0].sealed)) if rows else None
+
+
+async def spend(db: Database, token: str, now: datetime) -> bool:
+    """Use the token up, and with it the person's other tokens."""
+    owner = select(col(InvitationRow.user_id)).where(_valid(token, now)).scalar_subquery()
+    return await db.change(delete(InvitationRow).where(col(InvitationRow.user_id) == owner)) > 0
+
+
+def _valid(token: str, now: datetime) -> ColumnElement[bool]:
+    return (col(InvitationRow.token_hash) == _hash(token)) & (col(InvitationRow.expires_at) > now)
+
+
+def _hash(token: str) -> str:
+    return hashlib.sha256(token.encode(errors="replace")).hexdigest()

@@ -1,0 +1,65 @@
+"""Which reminders have been claimed and sent. A row names its book only by an opaque key."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from datetime import datetime
+
+from sqlalchemy import ColumnElement, delete, insert, select, update
+from sqlmodel import col
+
+from storage import schedule
+from storage.database import Database
+from storage.patrons import Card
+from storage.tables import NoticeRow
+
+
+@dataclass(frozen=True)
+class NewNotice:
+    subject: str
+    stage: int
+    kind: str
+    matters_until: datetime
+
+
+@dataclass(frozen=True)
+class Notice:
+    subject: str | None
+    stage: int
+    kind: str
+    message: str
+    claimed_at: datetime
+    sent_at: datetime | None
+
+
+async def of_card(db: Database, card: Card) -> list[Notice]:
+    """Newest first."""
+    query = (
+        select(NoticeRow).where(col(NoticeRow.card_id) == card.id).order_by(col(NoticeRow.claimed_at).desc())
+    )
+    return [
+        Notice(r.subject, r.stage, r.kind, r.message, r.claimed_at, r.sent_at) for r in await db.rows(query)
+    ]
+
+
+async def claim(
+    db: Database, held: schedule.Claim, message: str, new: Sequence[NewNotice], now: datetime
+) -> bool:
+    """Claim the right to post one message, and renew the lease for it. False if the lease is lost."""
+    shared = {"card_id": held.card.id, "message": message, "claimed_at": now}
+    async with db.transaction() as connection:
+        if not (await connection.execute(schedule.hold(held, now + schedule.IN_DOUBT_FOR))).rowcount:
+            return False
+        await connection.execute(insert(NoticeRow), [{**shared, **asdict(notice)} for notice in new])
+    return True
+
+
+async def mark_sent(db: Database, card: Card, message: str, at: datetime) -> None:
+    await db.change(update(NoticeRow).where(_in(card, message)).values(sent_at=at))
+
+
+async def withdraw(db: Database, card: Card, message: str) -> None:
+    await db.change(delete(NoticeRow).where(_in(card, message), col(NoticeRow.sent_at).is_(None)))
+
+
+def _in(card: Card, message: str) -> ColumnElement[bool]:
+    return (col(NoticeRow.card_id) == card.id) & (col(NoticeRow.message) == message)

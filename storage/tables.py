@@ -1,0 +1,147 @@
+"""The tables. A `sealed` column is JSON encrypted by the vault; docs/privacy.md says what each holds."""
+
+from datetime import datetime
+
+from sqlalchemy import UniqueConstraint
+from sqlmodel import Field, SQLModel
+
+_NO_REUSED_IDS = {"sqlite_autoincrement": True}
+
+
+class KeyRow(SQLModel, table=True):
+    """Recognises the SECRET_KEY that everything is sealed under."""
+
+    __tablename__ = "secret_key"
+    id: int = Field(primary_key=True)
+    fingerprint: str
+
+
+class PatronRow(SQLModel, table=True):
+    __tablename__ = "patron"
+    user_id: str = Field(primary_key=True)
+    timezone: str | None = None
+    deactivated_at: datetime | None = None
+    sealed: bytes
+
+
+class CardRow(SQLModel, table=True):
+    __tablename__ = "card"
+    __table_args__ = (UniqueConstraint("number_hash", "library_code", name="one_holder"), _NO_REUSED_IDS)
+    id: int = Field(primary_key=True)
+    user_id: str = Field(foreign_key="patron.user_id", ondelete="CASCADE", index=True)
+    library_code: str
+    number_hash: str
+    support_id: str = Field(index=True)
+    blocked: bool
+    linked_at: datetime
+    sealed: bytes
+    loans_due_at: datetime
+    reservations_due_at: datetime
+    next_check_at: datetime = Field(index=True)
+    revision: int = 0
+    lease: str | None = None
+    leased_until: datetime | None = None
+
+
+class OfCard(SQLModel):
+    id: int = Field(primary_key=True)
+    card_id: int = Field(foreign_key="card.id", ondelete="CASCADE")
+
+
+class IntentRow(OfCard, table=True):
+    """A CreateLoan that is about to be sent, or was."""
+
+    __tablename__ = "loan_intent"
+    __table_args__ = (UniqueConstraint("card_id", "book", name="one_intent"),)
+    book: str
+    attempt: str
+    automatic: bool
+    result: str | None = None
+    began_at: datetime
+    settle_at: datetime | None = None
+    sealed: bytes | None = None
+
+
+class NoticeRow(OfCard, table=True):
+    """One stage of one reminder. Without `sent_at` it is claimed, and may or may not be in Slack."""
+
+    __tablename__ = "notice"
+    __table_args__ = (UniqueConstraint("card_id", "subject", "stage", name="one_notice"),)
+    subject: str | None
+    stage: int
+    kind: str
+    message: str
+    claimed_at: datetime
+    sent_at: datetime | None = None
+    matters_until: datetime
+
+
+class AutoBorrowRow(OfCard, table=True):
+    __tablename__ = "auto_borrow"
+    __table_args__ = (UniqueConstraint("card_id", "reservation", name="one_auto_borrow"),)
+    reservation: str
+    sealed: bytes
+
+
+class RefusalRow(OfCard, table=True):
+    __tablename__ = "refusal"
+    __table_args__ = (UniqueConstraint("card_id", "code", name="one_refusal"),)
+    code: str
+    at: datetime
+    help_asked_at: datetime | None = None
+
+
+class GuessRow(SQLModel, table=True):
+    """An attempt at a PIN that is wrong or still unanswered."""
+
+    __tablename__ = "pin_guess"
+    __table_args__ = (_NO_REUSED_IDS,)
+    id: int = Field(primary_key=True)
+    user_hash: str = Field(index=True)
+    number_hash: str | None = Field(index=True)
+    at: datetime
+    locks_user_until: datetime | None = None
+    locks_card_until: datetime | None = None
+    sealed: bytes
+
+
+class InvitationRow(SQLModel, table=True):
+    """An unspent address of the link page."""
+
+    __tablename__ = "invitation"
+    id: int = Field(primary_key=True)
+    token_hash: str = Field(unique=True)
+    user_id: str
+    expires_at: datetime
+    sealed: bytes
+
+
+class AuditRow(SQLModel, table=True):
+    __tablename__ = "audit"
+    id: int = Field(primary_key=True)
+    staff_id: str = Field(index=True)
+    action: str
+    support_id: str | None
+    at: datetime
+
+
+class TallyRow(SQLModel, table=True):
+    __tablename__ = "tally"
+    month: str = Field(primary_key=True)
+    name: str = Field(primary_key=True)
+    total: int
+
+
+class IncidentRow(SQLModel, table=True):
+    __tablename__ = "incident"
+    kind: str = Field(primary_key=True)
+    code: str
+    since: datetime
+    announced: bool = False
+    over: bool = False
+
+
+class EventRow(SQLModel, table=True):
+    __tablename__ = "seen_event"
+    event_id: str = Field(primary_key=True)
+    at: datetime
