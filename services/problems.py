@@ -1,0 +1,94 @@
+"""What can stop a patron, named for their situation. The handlers put each into words."""
+
+from datetime import datetime
+from enum import Enum, auto
+
+from services.books import Book
+from storage.patrons import Card, Patron
+
+BLOCKED = "blocked"
+
+
+class Problem(Exception):
+    """Something that is expected, and no fault of the bot."""
+
+
+class NotLinked(Problem):
+    pass
+
+
+class Refused(Problem):
+    """The library says no. The code is Pubhub's, or BLOCKED."""
+
+    def __init__(self, code: str, book: Book | None = None, frees_at: datetime | None = None) -> None:
+        super().__init__(code)
+        self.code = code
+        self.book = book
+        self.frees_at = frees_at
+
+
+class LoanUnderWay(Problem):
+    """An earlier click is making this loan."""
+
+
+class LoanInDoubt(Problem):
+    """Pubhub has not said whether it made the loan. The patron is told later."""
+
+
+class SearchIsOff(Problem):
+    pass
+
+
+class NotStaff(Problem):
+    pass
+
+
+class TooManyLookups(Problem):
+    pass
+
+
+class Mistake(Enum):
+    TOO_LONG = auto()
+    CHECK_DIGIT = auto()
+    ISBN_LENGTH = auto()
+    SEVERAL_BOOKS = auto()
+    LINK_WITHOUT_ISBN = auto()
+    PERSONAL_NUMBER = auto()
+    CARD = auto()
+    PIN = auto()
+    EMAIL = auto()
+    PHONE = auto()
+    LEAD_DAYS = auto()
+
+
+class BadInput(Problem):
+    """What was typed cannot be used. It is never carried along, since it may be a CPR number."""
+
+    def __init__(self, *mistakes: Mistake) -> None:
+        super().__init__(*mistakes)
+        self.mistakes = mistakes
+
+
+class WrongPin(Problem):
+    def __init__(self, tries_left: int) -> None:
+        super().__init__(tries_left)
+        self.tries_left = tries_left
+
+
+class PinLocked(Problem):
+    def __init__(self, until: datetime) -> None:
+        super().__init__(until)
+        self.until = until
+
+
+def card_of(patron: Patron) -> Card:
+    if patron.card is None:
+        raise NotLinked
+    return patron.card
+
+
+def unblocked_card_of(patron: Patron) -> Card:
+    card = card_of(patron)
+    if card.blocked:
+        raise Refused(BLOCKED)
+    return card

@@ -1,0 +1,86 @@
+"""Which reminders are due, and when the next one is. Pure: no clock, store or network."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+
+from services import books
+from services.courier import Kind, Reminder
+from services.pubhub import Loan, Reservation
+from services.reminders.quiet import QuietHours
+from storage.notices import NewNotice
+from storage.patrons import Card, Preferences
+
+LAST_CALL_HOURS = 6
+TOGETHER = timedelta(hours=1)
+UNDATED_FOR = timedelta(days=30)
+_AT_ONCE = 100_000
+_ALWAYS = datetime.min.replace(tzinfo=UTC)
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One reminder about one deadline. `notice.stage` is the hours before it, so less is more urgent."""
+
+    notice: NewNotice
+    reminder: Reminder
+    at: datetime
+    is_first: bool = True
+
+
+def of_loans(
+    loans: Iterable[Loan], card: Card, wishes: Preferences, quiet: QuietHours, now: datetime
+) -> list[Stage]:
+    return [
+        Stage(
+            NewNotice(card.key("loan", loan.isbn, loan.expires), days * 24, Kind.LOAN_ENDS, loan.expires),
+            Reminder(Kind.LOAN_ENDS, books.on_loan(loan)),
+            quiet.move(loan.expires - timedelta(days), loan.expires),
+        )
+        for loan in loans
+        if wishes.loan_reminders and loan.expires and loan.expires > now
+        for days in wishes.lead_days
+    ]
+
+
+def of_reservations(
+    reservations: Iterable[Reservation], card: Card, wishes: Preferences, quiet: QuietHours, now: datetime
+) -> list[Stage]:
+    stages = []
+    for reservation in (each for each in reservations if each.isbn and each.is_ready(now)):
+        deadline = reservation.expires
+        subject = card.key("reservation", reservation.isbn, deadline or reservation.created)
+        times = [(Kind.READY, _AT_ONCE, _ALWAYS)] if wishes.ready_reminders else []
+        if wishes.last_calls and deadline:
+            at = quiet.move(deadline - timedelta(hours=LAST_CALL_HOURS), deadline)
+            times.append((Kind.LAST_CALL, LAST_CALL_HOURS, at))
+        for kind, hours, at in times:
+            notice = NewNotice(subject, hours, kind, deadline or now + UNDATED_FOR)
+            stages.append(Stage(notice, Reminder(kind, books.reserved(reservation)), at))
+    return stages
+
+
+def unsent(stages: Iterable[Stage], told: Mapping[str, int]) -> list[Stage]:
+    """The stages that are more urgent than anything the patron has been told about the same deadline."""
+    return [
+        Stage(stage.notice, stage.reminder, stage.at, is_first=stage.notice.subject not in told)
+        for stage in stages
+        if stage.notice.stage < told.get(stage.notice.subject, _AT_ONCE + 1)
+    ]
+
+
+def due(stages: list[Stage], quiet: QuietHours, now: datetime) -> list[Stage]:
+    """The most urgent stage of each deadline. When one is due, those of the next hour come along."""
+    if morning := quiet.end_after(now):
+        # The night is broken only for a deadline that the patron would otherwise never hear of.
+        stages = [stage for stage in stages if stage.is_first and stage.notice.matters_until <= morning]
+    if not any(stage.at <= now for stage in stages):
+        return []
+    soon = sorted((stage for stage in stages if stage.at <= now + TOGETHER), key=lambda x: -x.notice.stage)
+    return list({stage.notice.subject: stage for stage in soon}.values())
+
+
+def next_time(stages: list[Stage], quiet: QuietHours, now: datetime) -> datetime | None:
+    """When one of these next falls due, or comes out of the quiet hours."""
+    morning = quiet.end_after(now)
+    return min(filter(None, (stage.at if stage.at > now else morning for stage in stages)), default=None)

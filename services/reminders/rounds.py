@@ -1,0 +1,99 @@
+"""Works through the cards that are due. Any number of processes can do so at once."""
+
+import asyncio
+import logging
+from collections import deque
+from dataclasses import dataclass
+from datetime import timedelta
+
+from services.courier import DeliveryInDoubt, NotDelivered
+from services.reminders.outbox import LeaseLost
+from services.reminders.visit import Means, Visit
+from services.upstream import answer_within
+from storage import schedule
+
+log = logging.getLogger(__name__)
+
+_VISIT_SECONDS = 15  # Well inside the lease, and inside the time that a shutdown is given.
+_TRY_SLACK_AGAIN = timedelta(minutes=2)
+_LONGEST_WAIT = timedelta(minutes=5)
+
+
+@dataclass
+class Outcome:
+    cards: int = 0
+    messages: int = 0
+    failures: int = 0
+
+
+class Rounds:
+    def __init__(self, means: Means, cards_at_once: int) -> None:
+        self._means = means
+        self._cards_at_once = cards_at_once
+        self._is_stopping = False
+
+    def stop(self) -> None:
+        """Finish the visits that have begun, and begin no more."""
+        self._is_stopping = True
+
+    async def tick(self, outcome: Outcome | None = None) -> Outcome:
+        """Visit every card that is due. With none due, this is one indexed query."""
+        db, clock = self._means.db, self._means.clock
+        outcome = outcome or Outcome()
+        claimed: deque[schedule.Claim] = deque()
+        claiming = asyncio.Lock()
+
+        async def next_claim() -> schedule.Claim | None:
+            async with claiming:
+                if not (claimed or self._is_stopping or self._means.pacer.is_paused(clock())):
+                    claimed.extend(await schedule.claim(db, clock(), 2 * self._cards_at_once))
+                return claimed.popleft() if claimed and not self._is_stopping else None
+
+        async def work() -> None:
+            while claim := await next_claim():
+                await self._visit(claim, outcome)
+
+        if await schedule.anything_due(db, clock()):
+            results = await asyncio.gather(
+                *(work() for _ in range(self._cards_at_once)), return_exceptions=True
+            )
+            for error in filter(None, results):
+                raise error
+        return outcome
+
+    async def full_pass(self) -> Outcome:
+        """Read every card, and wait for what a crash or Slack's Retry-After has left held."""
+        db, clock, pacer = self._means.db, self._means.clock, self._means.pacer
+        began = clock()
+        await db.change(schedule.wake(None, began, loans=True, reservations=True))
+        outcome = await self.tick()
+        horizon, latest = clock() + schedule.IN_DOUBT_FOR + timedelta(seconds=1), clock() + _LONGEST_WAIT
+        while not self._is_stopping and clock() < latest:
+            horizon = min(max(horizon, pacer.no_posts_until or horizon), latest)
+            if not await schedule.unsettled_before(db, horizon):
+                break
+            await asyncio.sleep(0.5)
+            await self.tick(outcome)
+        return outcome
+
+    async def _visit(self, claim: schedule.Claim, outcome: Outcome) -> None:
+        visit = Visit(self._means, claim)
+        failed = True
+        try:
+            with answer_within(_VISIT_SECONDS):
+                await visit.run()
+            failed = visit.has_failed
+        except NotDelivered as error:
+            log.warning("A reminder for card %s was not delivered: %s", claim.card.id, error)
+            until = self._means.clock() + (error.retry_after or _TRY_SLACK_AGAIN)
+            if error.retry_after:
+                self._means.pacer.no_posts_until = until
+            await self._means.db.change(schedule.hold(claim, until))
+        except (DeliveryInDoubt, LeaseLost) as error:
+            log.warning("Card %s is left until its lease ends: %s", claim.card.id, type(error).__name__)
+        except Exception:
+            log.exception("The check of card %s failed, and is repeated when its lease ends", claim.card.id)
+        finally:
+            outcome.cards += 1
+            outcome.messages += visit.has_sent
+            outcome.failures += failed
