@@ -50,7 +50,7 @@ class Library:
         self.offers = Offers(db, pubhub, self.catalogue, clock)
         self.lending = Lending(db, pubhub, self.catalogue, self.incidents, clock)
         self.reserving = Reserving(db, pubhub, self.catalogue, self.offers, clock)
-        self.wishlist = Wishlist(pubhub)
+        self.wishlist = Wishlist(pubhub, self.catalogue)
         self.shelves = Shelves(db, pubhub, self.catalogue, clock)
         self.search = Search(fbi, pubhub)
         self.support = Support(db, pubhub, self.catalogue, clock)

@@ -43,12 +43,25 @@ class NotStaff(Problem):
     pass
 
 
+class StaffUnknown(Problem):
+    """It cannot be told just now whether the person is staff."""
+
+
 class TooManyLookups(Problem):
     pass
 
 
+class TooManyRequests(Problem):
+    pass
+
+
+class OutOfDate(Problem):
+    """A button is about something that is no longer there."""
+
+
 class Mistake(Enum):
     TOO_LONG = auto()
+    NO_WORDS = auto()
     CHECK_DIGIT = auto()
     ISBN_LENGTH = auto()
     SEVERAL_BOOKS = auto()

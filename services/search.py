@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from services.books import MEDIA, Book
 from services.fbi import Edition, Fbi, Work
-from services.problems import SearchIsOff
+from services.problems import BadInput, Mistake, SearchIsOff
 from services.pubhub import Availability, LoanStatus, Medium, Pubhub
 from services.upstream import optional
 from storage.patrons import Patron
@@ -46,6 +46,8 @@ class Search:
     async def find(self, patron: Patron, query: Query) -> Results:
         if self._fbi is None:
             raise SearchIsOff
+        if not query.text:
+            raise BadInput(Mistake.NO_WORDS)
         hits = await self._fbi.search(
             query.text, query.medium, offset=(query.page - 1) * PAGE_SIZE, limit=PAGE_SIZE
         )

@@ -1,0 +1,1 @@
+"""Talks to people: Slack's requests in, Block Kit out."""

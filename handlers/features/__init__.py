@@ -1,0 +1,9 @@
+"""One module for each feature. Each owns a router, and they are all listed here."""
+
+from handlers.features import lending, linking, privacy, reserving, search, settings, shelf, support
+
+ROUTES = {
+    name: route
+    for feature in (lending, linking, privacy, reserving, search, settings, shelf, support)
+    for name, route in feature.router.items()
+}

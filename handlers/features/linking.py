@@ -1,0 +1,65 @@
+"""Linking a card, and going on with what the person wanted."""
+
+import asyncio
+
+from handlers import payloads
+from handlers.actions import Action, Form
+from handlers.request import Request, Router, Trait
+from handlers.views import linking as views
+from services.linking import Linked
+from services.problems import card_of
+from services.upstream import answer_within
+from storage.invitations import Invitation
+
+router = Router()
+_TO_GO_ON_WITH = {"/borrow", "/reserve", "/library loans", "/library reservations", "/library wishlist"}
+_GO_ON_SECONDS = 6
+
+
+@router.on("/library link")
+async def command(request: Request) -> None:
+    if request.text:
+        await request.show(views.never_in_a_command(request.t))
+    else:
+        await _begin(request, "")
+
+
+@router.on(Action.LINK, Trait.NO_MODAL)
+async def click(request: Request) -> None:
+    await _begin(request, request.text[:100])
+
+
+@router.on(Form.LINK, Trait.CHANGES_SHELF)
+async def submit(request: Request) -> None:
+    linking, user_id = request.library.linking, request.patron.user_id
+    card = await linking.prove(user_id, payloads.unwrap(request.typed("card")), request.typed("pin"))
+    await welcome(await linking.link(user_id, request.t.zone.key, card), request)
+
+
+async def welcome(linked: Linked, request: Request) -> None:
+    request.become(linked.patron)
+    holder = linked.former_holder
+    telling = asyncio.ensure_future(request.courier.tell(holder, views.card_moved)) if holder else None
+    confirmation = views.linked(request.t, card_of(linked.patron))
+    name, request.text = payloads.command(request.wanted, request.routes)
+    try:
+        if name in _TO_GO_ON_WITH:
+            request.reply.preface = confirmation
+            with answer_within(_GO_ON_SECONDS):
+                await request.routes[name].handler(request)
+        else:
+            await request.show(confirmation.above(views.first_step(request.t)))
+    finally:
+        if telling:
+            await telling
+
+
+async def _begin(request: Request, wanted: str) -> None:
+    t, reply = request.t, request.reply
+    if not t.site.public_url:
+        await reply.open(views.form(t, request.patron.card), wanted)
+        return
+    if request.home_pages is not None:
+        reply.hold(t)
+    token = await request.library.linking.invite(Invitation(reply.user_id, wanted, reply.response_url))
+    await request.show(views.invitation(t, f"{t.site.public_url}link/{token}", request.patron.card))

@@ -1,0 +1,45 @@
+"""A person's settings, and what Slack says of their account."""
+
+from handlers.actions import Action, Form
+from handlers.payloads import unwrap
+from handlers.request import Request, Router, Trait
+from handlers.slack import Person
+from handlers.views import settings as views
+from handlers.voice import LANGUAGES
+from services.accounts import LEAD_DAYS
+from services.courier import Account
+from storage.patrons import Preferences
+
+router = Router()
+
+
+@router.on("/library settings")
+@router.on(Action.SETTINGS, Trait.NO_MODAL)
+async def ask(request: Request) -> None:
+    await request.reply.open(views.form(request.t, request.patron.preferences))
+
+
+@router.on(Form.SETTINGS, Trait.CHANGES_SHELF)
+async def save(request: Request) -> None:
+    old, kinds = request.patron.preferences, request.fields.get("kinds", [])
+    hours = {str(hour): hour for hour in range(24)}
+    typed = Preferences(
+        language=language if (language := request.typed("language")) in LANGUAGES else None,
+        loan_reminders="loans" in kinds,
+        ready_reminders="ready" in kinds,
+        last_calls="last_calls" in kinds,
+        lead_days=tuple(days for days in LEAD_DAYS if str(days) in request.fields.get("lead_days", ())),
+        quiet_from=hours.get(request.typed("quiet_from"), old.quiet_from),
+        quiet_until=hours.get(request.typed("quiet_until"), old.quiet_until),
+        email=unwrap(request.typed("email")),
+        phone=unwrap(request.typed("phone")),
+    )
+    request.become(await request.library.accounts.save(request.patron, typed))
+    await request.show(views.saved(request.t, request.patron))
+
+
+@router.on("user_change")
+async def follow(request: Request) -> None:
+    person = Person.of(request.event["user"])
+    request.courier.slack.forget(request.patron.user_id)
+    await request.library.accounts.follow(request.patron, Account(person.timezone, person.deactivated))

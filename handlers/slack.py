@@ -1,0 +1,166 @@
+"""Slack's Web API and response URLs, over one connection pool. Nothing is sent twice."""
+
+import asyncio
+import json
+from collections.abc import Awaitable, Callable, Mapping
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any, TypeVar
+
+import aiohttp
+from async_lru import alru_cache
+from slack_sdk.errors import SlackApiError
+from slack_sdk.web.async_client import AsyncWebClient
+from slack_sdk.web.async_slack_response import AsyncSlackResponse
+
+from handlers.views.kit import Json, Screen, without_images
+from services.courier import DeliveryInDoubt, NotDelivered, Unreachable
+
+T = TypeVar("T")
+
+SLACK_ERRORS = (NotDelivered, DeliveryInDoubt)
+_TIMEOUT = 8
+_MAY_HAVE_WORKED = {"fatal_error", "internal_error", "request_timeout", "service_unavailable"}
+_ABOUT_THE_PERSON = {
+    *("user_disabled", "user_not_found", "user_not_visible"),
+    *("channel_not_found", "messages_tab_disabled", "cannot_dm_bot"),
+}
+_NOT_FULL_MEMBER = ("deleted", "is_bot", "is_restricted", "is_ultra_restricted", "is_stranger")
+
+
+@dataclass(frozen=True)
+class Person:
+    name: str
+    locale: str | None
+    timezone: str | None
+    deactivated: bool
+    is_full_member: bool
+    teams: frozenset[str]
+
+    @classmethod
+    def of(cls, user: Json) -> "Person":
+        names = dict.fromkeys(filter(None, (user.get("real_name"), user.get("name") and f"@{user['name']}")))
+        teams = [user.get("team_id"), *(user.get("enterprise_user") or {}).get("teams", ())]
+        return cls(
+            name=" · ".join(names) or user["id"],
+            locale=user.get("locale"),
+            timezone=user.get("tz"),
+            deactivated=bool(user.get("deleted")),
+            is_full_member=not any(map(user.get, _NOT_FULL_MEMBER)),
+            teams=frozenset(filter(None, teams)),
+        )
+
+
+class Slack:
+    def __init__(self, session: aiohttp.ClientSession, token: str, api_url: str) -> None:
+        # The SDK's default handler posts again after a dropped connection.
+        self.client = AsyncWebClient(token, base_url=api_url, session=session, retry_handlers=[])
+        self._session = session
+        self._person = alru_cache(maxsize=2000, ttl=300)(self._fetch_person)
+        self.identity = alru_cache(maxsize=1)(self._fetch_identity)
+
+    async def person(self, user_id: str, *, fresh: bool = False) -> Person | None:
+        """None when Slack cannot say."""
+        if fresh:
+            self.forget(user_id)
+        try:
+            return await self._person(user_id)
+        except SLACK_ERRORS:
+            return None
+
+    def forget(self, user_id: str) -> None:
+        self._person.cache_invalidate(user_id)
+
+    async def is_member(self, channel: str, user_id: str) -> bool:
+        return await self._any("conversations.members", "members", user_id.__eq__, channel=channel, limit=500)
+
+    async def has_message(self, user_id: str, key: str, since: datetime) -> bool:
+        dm = await self.read("conversations.open", users=user_id)
+        return await self._any(
+            "conversations.history",
+            "messages",
+            lambda message: message.get("metadata", {}).get("event_payload", {}).get("key") == key,
+            channel=dm["channel"]["id"],
+            oldest=f"{since.timestamp():.6f}",
+            include_all_metadata="true",
+            limit=200,
+        )
+
+    async def post(self, channel: str, screen: Screen, key: str | None = None) -> None:
+        message: Json = {"channel": channel, "text": screen.text, "blocks": screen.blocks, "parse": "none"}
+        # Slack would otherwise fetch the addresses in it, and those open books.
+        message |= {"unfurl_links": False, "unfurl_media": False}
+        if key:
+            message["metadata"] = {"event_type": "library_reminder", "event_payload": {"key": key}}
+        await self.write("chat.postMessage", message)
+
+    async def respond(self, url: str, screen: Screen, *, replace: bool) -> None:
+        async def send(message: Json) -> None:
+            async with self._session.post(url, json=message, allow_redirects=False) as reply:
+                text = await reply.text(errors="replace")
+            if "invalid_blocks" in text:
+                raise NotDelivered("invalid_blocks")
+            if reply.status != 200 or '"ok":false' in text.replace(" ", ""):
+                raise _failure(reply.status, "response_url refused", reply.headers)
+
+        message = {"text": screen.text, "blocks": screen.blocks, "replace_original": replace}
+        await _sparing_images(send, message | {"response_type": "ephemeral"})
+
+    async def write(self, method: str, arguments: Json) -> AsyncSlackResponse:
+        return await _sparing_images(lambda body: self.client.api_call(method, json=body), arguments)
+
+    async def read(self, method: str, **arguments: object) -> AsyncSlackResponse:
+        return await _typed(self.client.api_call(method, data=arguments))
+
+    async def _any(self, method: str, field: str, test: Callable[[Any], bool], **arguments: object) -> bool:
+        while True:
+            page = await self.read(method, **arguments)
+            if any(map(test, page[field] or ())):
+                return True
+            arguments["cursor"] = (page["response_metadata"] or {}).get("next_cursor")
+            if not arguments["cursor"]:
+                return False
+
+    async def _fetch_person(self, user_id: str) -> Person:
+        return Person.of((await self.read("users.info", user=user_id, include_locale="true"))["user"])
+
+    async def _fetch_identity(self) -> AsyncSlackResponse:
+        return await self.read("auth.test")
+
+
+async def _sparing_images(send: Callable[[Json], Awaitable[T]], body: Json) -> T:
+    """A cover that Slack cannot fetch fails the whole message, so it then goes without covers."""
+    try:
+        return await _typed(send(body))
+    except NotDelivered as error:
+        plain = without_images(body)
+        if str(error) not in ("invalid_blocks", "invalid_arguments") or plain == body:
+            raise
+        return await _typed(send(plain))
+
+
+async def _typed(call: Awaitable[T]) -> T:
+    try:
+        async with asyncio.timeout(_TIMEOUT):
+            return await call
+    except SlackApiError as error:
+        reply = error.response
+        if not isinstance(reply, AsyncSlackResponse):
+            raise DeliveryInDoubt("unreadable reply") from None
+        reason = reply.data.get("error") if isinstance(reply.data, dict) else None
+        raise _failure(reply.status_code, reason, reply.headers) from None
+    except aiohttp.ClientConnectorError:
+        raise NotDelivered("no connection") from None
+    except (aiohttp.ClientError, OSError, json.JSONDecodeError) as error:
+        raise DeliveryInDoubt(type(error).__name__) from None
+
+
+def _failure(status: int, reason: str | None, headers: Mapping[str, str]) -> Exception:
+    if status == 429 or reason == "ratelimited":
+        seconds = headers.get("Retry-After", "")
+        return NotDelivered(
+            "ratelimited", timedelta(seconds=max(int(seconds), 1) if seconds.isdecimal() else 30)
+        )
+    if status >= 500 or reason is None or reason in _MAY_HAVE_WORKED:
+        return DeliveryInDoubt(reason or f"HTTP {status}")
+    return Unreachable(reason) if reason in _ABOUT_THE_PERSON else NotDelivered(reason)

@@ -1,0 +1,1 @@
+"""Pure functions from what the services return to Block Kit."""

@@ -1,0 +1,142 @@
+"""One book: its page, and what follows a click on it."""
+
+import html
+import re
+
+from handlers.actions import Action
+from handlers.views import kit, refusals, rows
+from handlers.views.kit import Json, Screen
+from handlers.voice import Voice
+from services.books import Book
+from services.lending import Borrowed
+from services.offers import Offer
+from services.problems import BLOCKED
+from services.pubhub import LoanStatus, Medium, Product
+from services.reserving import Reserved
+from storage.patrons import Card, Preferences
+
+_BLURB = 600
+_BORROWABLE = (LoanStatus.LOANABLE, LoanStatus.READY)
+
+
+def page(t: Voice, offer: Offer, card: Card | None) -> Screen:
+    book, product = offer.book, offer.product
+    text = blurb(product.description_html or "") if product else ""
+    note = None
+    if card is None:
+        buttons = [kit.button(t("Link my library card"), Action.LINK, f"/borrow {book.isbn}", "primary")]
+        note = t("Link your library card once, and you can borrow and reserve from Slack.")
+    elif card.blocked and book.status in (*_BORROWABLE, LoanStatus.RESERVABLE):
+        buttons = [kit.button(t("Link card again"), Action.LINK, f"/borrow {book.isbn}")]
+        note = refusals.meaning(t, BLOCKED)
+    else:
+        buttons = list(filter(None, rows.buttons(t, book)))
+        if book.status in _BORROWABLE:
+            note = _before_borrowing(t, offer)
+    sample = None if book.receipt or not product else kit.link(t("Sample"), _sample(t, book, product))
+    return kit.screen(
+        rows.title(t, book),
+        rows.summary(t, book),
+        kit.section(kit.plain(text, _BLURB)) if text else None,
+        kit.context(kit.plain(_facts(t, offer), 600)),
+        kit.actions(*buttons, sample, rows.wish_button(t, book) if card else None),
+        kit.context(note),
+    )
+
+
+def blurb(markup: str) -> str:
+    """Publishers send HTML, at times escaped once more."""
+    text = html.unescape(markup[:20_000])
+    text = re.sub(
+        r"<(script|style)\b.*?(</\1\s*>|$)|<!--.*?(-->|$)", "", text, flags=re.IGNORECASE | re.DOTALL
+    )
+    text = re.sub(r"<(?:br|/p|/div|/li|/h\d)\b[^<>]*>", "\n", " ".join(text.split()), flags=re.IGNORECASE)
+    lines = html.unescape(re.sub(r"</?[a-zA-Z][^<>]*>", "", text)).split("\n")
+    return "\n".join(filter(None, (" ".join(line.split()) for line in lines)))
+
+
+def borrowed(t: Voice, result: Borrowed) -> Screen:
+    book = result.book
+    news = (
+        t("You have borrowed the book. Enjoy!")
+        if result.is_new
+        else t("You have already borrowed this book.")
+    )
+    needs_app = book.medium is Medium.EBOOK and not t.site.reader_url
+    hint = t("The download opens in an e-book app that takes Adobe ID, such as Adobe Digital Editions.")
+    return _news(t, news, book, hint if needs_app else None)
+
+
+def reserved(t: Voice, result: Reserved, wishes: Preferences) -> Screen:
+    news = t("You are in the queue.") if result.is_new else t("You have already reserved this book.")
+    if wishes.ready_reminders:
+        return _news(t, news, result.book, t("I will write to you when it is ready."))
+    return _news(
+        t, news, result.book, t("Reminders about ready reservations are off in `/library settings`.")
+    )
+
+
+def not_reserved(t: Voice, offer: Offer, card: Card | None) -> Screen:
+    news = {
+        LoanStatus.LOANABLE: t("There is no queue: you can borrow it now."),
+        LoanStatus.READY: t("Your reservation is ready."),
+        LoanStatus.LOANED: t("You have already borrowed this book."),
+    }.get(offer.book.status) or t("This book cannot be reserved just now.")
+    return kit.screen(news, kit.section(news), *page(t, offer, card).blocks)
+
+
+def cancelled(t: Voice, book: Book | None) -> Screen:
+    if book is None:
+        return _ended(t)
+    news = t("Your reservation is cancelled.")
+    again = kit.button(t("Show"), Action.SHOW, book.isbn)
+    return kit.screen(news, kit.section(news), rows.summary(t, book, None), kit.actions(again))
+
+
+def auto_borrow_chosen(t: Voice, book: Book | None) -> Screen:
+    if book is None:
+        return _ended(t)
+    if book.auto_borrow:
+        return _news(t, t("I will borrow it for you, and tell you how it went."), book)
+    return _news(t, t("I will leave the borrowing to you."), book)
+
+
+def wished(t: Voice, book: Book) -> Screen:
+    news = t("It is on your wishlist.") if book.on_wishlist else t("It is off your wishlist.")
+    return _news(t, news, book, None, rows.wish_button(t, book))
+
+
+def _news(t: Voice, news: str, book: Book, note: str | None = None, *more: Json) -> Screen:
+    buttons = kit.actions(*rows.buttons(t, book), *more)
+    return kit.screen(news, kit.section(f"✓ {news}"), rows.summary(t, book), buttons, kit.context(note))
+
+
+def _ended(t: Voice) -> Screen:
+    reservations = kit.button(t("My reservations"), Action.LIST, "reservations=1")
+    return kit.say(t("That reservation has already ended."), reservations)
+
+
+def _facts(t: Voice, offer: Offer) -> str:
+    product, quota, days = offer.product, offer.quota, offer.loan_days
+    facts = []
+    if product:
+        hours, minutes = divmod(product.minutes or 0, 60)
+        length = t("{hours} h {minutes} min", hours=hours, minutes=minutes) if product.minutes else None
+        facts += [product.format_name, length, product.publisher and kit.cut(product.publisher, 80)]
+    facts.append(t.plural("Loan period: {count} day", "Loan period: {count} days", days) if days else None)
+    if product and product.is_cost_free:
+        facts.append(t("Does not count against your quota"))
+    elif quota and quota.limit:
+        facts.append(t("Quota used: {usage}", usage=rows.usage(t, quota)))
+    return kit.joined(*facts, t("ISBN {isbn}", isbn=offer.book.isbn))
+
+
+def _before_borrowing(t: Voice, offer: Offer) -> str:
+    quota = offer.quota
+    if quota and quota.is_full and quota.frees_at and not (offer.product and offer.product.is_cost_free):
+        return t("Your quota is used up. A place frees on {day}.", day=t.day(quota.frees_at))
+    return t("A loan cannot be returned early. It ends by itself.")
+
+
+def _sample(t: Voice, book: Book, product: Product) -> str | None:
+    return product.sample_url or rows.address(t, book, "i", "identifier", book.isbn)

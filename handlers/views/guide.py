@@ -1,0 +1,54 @@
+"""The welcome and the help."""
+
+from handlers.actions import Action
+from handlers.views import kit
+from handlers.views.kit import Screen
+from handlers.voice import Voice
+
+
+def welcome(t: Voice) -> Screen:
+    heading = t("Your library, in Slack")
+    text = t(
+        "Borrow e-books and audiobooks, join the queue for popular ones, and hear from me before a loan "
+        "ends. "
+        "Only you can see what you read."
+    )
+    link = kit.button(t("Link my library card"), Action.LINK, style="primary")
+    return kit.screen(heading, kit.header(heading), kit.section(text), kit.actions(link))
+
+
+def for_command(t: Voice, command: str) -> Screen:
+    purpose = (
+        t("Which book would you like to borrow?")
+        if command == "/borrow"
+        else t("Which book would you like to reserve?")
+    )
+    by_isbn = t("Type `{command}` and an ISBN, or a link that holds one.", command=command)
+    by_words = t("Type `{command}` and a title, an author, an ISBN or a link.", command=command)
+    text = f"{purpose} {by_words if t.site.has_search else by_isbn}"
+    return kit.say(text, kit.button(t("Find a book"), Action.SEARCH))
+
+
+def everything(t: Voice, *, is_unknown: bool = False) -> Screen:
+    book = t("title, author or ISBN") if t.site.has_search else "ISBN"
+    commands = {
+        f"/borrow {book}": t("show a book and borrow it"),
+        f"/reserve {book}": t("join the queue for a book"),
+        "/library": t("your shelf and your support ID"),
+        "/library loans": t("your loans"),
+        "/library reservations": t("your reservations"),
+        "/library wishlist": t("books that you have saved"),
+        "/library search": t("find a book"),
+        "/library settings": t("reminders, language and contact details"),
+        "/library link": t("link your library card"),
+        "/library unlink": t("unlink it and erase your data"),
+        "/library export": t("see everything that is stored about you"),
+    }
+    heading = (
+        t("I do not know that command. Here is what I can do:") if is_unknown else t("Here is what I can do:")
+    )
+    lines = "\n".join(f"`{command}` – {purpose}" for command, purpose in commands.items())
+    staff = t("For staff, in the support channel: `/library lookup` and `/library report`.")
+    return kit.screen(
+        heading, kit.section(f"{heading}\n{lines}"), kit.context(t.site.support_channel and staff)
+    )

@@ -1,0 +1,173 @@
+"""Block Kit's parts, cut to Slack's limits. Outside text goes through `plain`, `titled` or `escape`."""
+
+import html
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from handlers.actions import Action, Form
+from handlers.voice import Voice
+
+Json = dict[str, Any]
+
+ROW = "row"  # Begins the id of a block whose buttons leave their message standing.
+DIVIDER: Json = {"type": "divider"}
+_FORMATTING = re.compile(r"[*_~`]|:[\w+-]+:")
+_URL = re.compile(r"https?://[^\s<>|]{1,2900}")
+
+
+@dataclass(frozen=True)
+class Screen:
+    text: str  # For notifications and screen readers.
+    blocks: list[Json]
+
+    def above(self, other: "Screen") -> "Screen":
+        return Screen(self.text, [*self.blocks, DIVIDER, *other.blocks])
+
+
+def screen(text: str, *blocks: Json | None) -> Screen:
+    return Screen(escape(cut(text, 500)), [block for block in blocks if block])
+
+
+def say(text: str, *buttons: Json | None) -> Screen:
+    """One of our own texts, with what can be done next."""
+    return Screen(text, list(filter(None, (section(text), actions(*buttons)))))
+
+
+def escape(text: str) -> str:
+    return html.escape(text, quote=False)
+
+
+def cut(text: str, limit: int) -> str:
+    """Slack counts in UTF-16, where an emoji is two."""
+    units = text.encode("utf-16-le", "replace")
+    if len(units) <= 2 * limit:
+        return units.decode("utf-16-le")
+    return units[: 2 * limit - 2].decode("utf-16-le", "ignore").rstrip() + "…"
+
+
+def joined(*parts: str | None) -> str:
+    return " · ".join(filter(None, parts))
+
+
+def url(address: str | None) -> str | None:
+    return address if address and _URL.fullmatch(address) else None
+
+
+def plain(text: str, limit: int = 3000) -> Json:
+    return {"type": "plain_text", "text": cut(text, limit), "emoji": False}
+
+
+def mrkdwn(text: str, limit: int = 3000) -> Json:
+    return {"type": "mrkdwn", "text": cut(text, limit), "verbatim": True}
+
+
+def section(text: str | Json) -> Json:
+    return {"type": "section", "text": mrkdwn(text) if isinstance(text, str) else text}
+
+
+def fields(pairs: Iterable[tuple[str, str]]) -> Json:
+    return {"type": "section", "fields": [mrkdwn(f"*{name}*\n{value}", 2000) for name, value in pairs]}
+
+
+def header(text: str) -> Json:
+    return {"type": "header", "text": plain(text, 150)}
+
+
+def context(text: str | Json | None) -> Json | None:
+    if not text:
+        return None
+    return {"type": "context", "elements": [mrkdwn(text) if isinstance(text, str) else text]}
+
+
+def titled(title: str, *lines: str | None, image: str | None = None) -> Json:
+    """Outside text under a bold title. Formatting marks have no escape, so text with any goes plain."""
+    title, *rest = (cut(" ".join(line.split()), 150) for line in (title, *lines) if line)
+    if _FORMATTING.search(" ".join((title, *rest))):
+        block = section(plain("\n".join((title, *rest))))
+    else:
+        block = section(escape("\n".join((f"*{title}*", *rest))))
+    if image := url(image):
+        # Slack fetches it, and prefers https. Only the demo's covers are on loopback.
+        image = re.sub(r"^http://(?!127\.0\.0\.1[:/])", "https://", image)
+        block["accessory"] = {"type": "image", "image_url": image, "alt_text": title}
+    return block
+
+
+def button(label: str, action: Action, value: str = "", style: str | None = None) -> Json:
+    optional = {"value": value, "style": style}
+    element = {"type": "button", "text": plain(label, 75), "action_id": action.value}
+    return element | {name: each for name, each in optional.items() if each}
+
+
+def link(label: str, address: str | None, style: str | None = None) -> Json | None:
+    return button(label, Action.OPEN_URL, style=style) | {"url": address} if url(address) else None
+
+
+def menu(buttons: Iterable[Json]) -> Json:
+    """The same choices as those buttons, folded away."""
+    choices = [{"text": each["text"], "value": f"{each['action_id']} {each['value']}"} for each in buttons]
+    return {"type": "overflow", "action_id": Action.MENU.value, "options": choices}
+
+
+def actions(*elements: Json | None, block_id: str | None = None) -> Json | None:
+    """Slack refuses an empty block, and an action id that is used twice in one."""
+    kept: dict[str, Json] = {}
+    for number, element in enumerate(filter(None, elements)):
+        name = element["action_id"] + (f"#{number}" if element["action_id"] in kept else "")
+        kept[name] = element | {"action_id": name}
+    if not kept:
+        return None
+    return {"type": "actions", "elements": list(kept.values())} | ({"block_id": block_id} if block_id else {})
+
+
+def field(name: str, label: str, element: Json, hint: str = "", *, optional: bool = False) -> Json:
+    block = {"type": "input", "block_id": name, "label": plain(label), "optional": optional}
+    return block | {"element": element | {"action_id": name}} | ({"hint": plain(hint)} if hint else {})
+
+
+def text_box(longest: int, initial: str = "") -> Json:
+    return {"type": "plain_text_input", "max_length": longest} | (
+        {"initial_value": initial} if initial else {}
+    )
+
+
+def select(labels: Mapping[str, str], chosen: str) -> Json:
+    options = _options(labels)
+    return {"type": "static_select", "options": list(options.values()), "initial_option": options[chosen]}
+
+
+def checkboxes(labels: Mapping[str, str], chosen: Iterable[str]) -> Json:
+    options = _options(labels)
+    ticked = [options[value] for value in chosen if value in options]
+    return {"type": "checkboxes", "options": list(options.values())} | (
+        {"initial_options": ticked} if ticked else {}
+    )
+
+
+def form(t: Voice, name: Form, title: str, submit: str, *blocks: Json | None) -> Json:
+    view = sheet(t, screen("", *blocks))
+    labels = {"title": plain(title, 24), "submit": plain(submit, 24), "close": plain(t("Cancel"))}
+    return view | labels | {"callback_id": name.value}
+
+
+def sheet(t: Voice, content: Screen) -> Json:
+    """A screen as a modal."""
+    return {
+        "type": "modal",
+        "title": plain(t("Library")),
+        "close": plain(t("Close")),
+        "blocks": content.blocks,
+    }
+
+
+def without_images(body: Json) -> Json:
+    if "view" in body:
+        return body | {"view": without_images(body["view"])}
+    blocks = [{name: part for name, part in block.items() if name != "accessory"} for block in body["blocks"]]
+    return body | {"blocks": blocks}
+
+
+def _options(labels: Mapping[str, str]) -> dict[str, Json]:
+    return {value: {"text": plain(label, 75), "value": value} for value, label in labels.items()}

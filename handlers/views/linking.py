@@ -1,0 +1,84 @@
+"""What is said while a card is linked."""
+
+from handlers.actions import Action, Form
+from handlers.views import kit, refusals
+from handlers.views.kit import Json, Screen
+from handlers.voice import Voice
+from services.problems import BLOCKED
+from services.typed_text import LONGEST_SECRET
+from storage.patrons import Card
+
+
+def promise(t: Voice) -> str:
+    return t("Your card number is stored encrypted. Your PIN is checked once and never stored.")
+
+
+def link_button(t: Voice, wanted: str = "") -> Json:
+    return kit.button(t("Link my library card"), Action.LINK, wanted, "primary")
+
+
+def form(t: Voice, current: Card | None) -> Json:
+    warning = t("Slack cannot mask your PIN, so make sure that no one can see your screen.")
+    return kit.form(
+        t,
+        Form.LINK,
+        t("Link your library card"),
+        t("Link card"),
+        kit.section(f"⚠ {warning}"),
+        kit.field(
+            "card", t("Card number or CPR number"), kit.text_box(LONGEST_SECRET) | {"focus_on_load": True}
+        ),
+        kit.field("pin", t("PIN"), kit.text_box(LONGEST_SECRET)),
+        kit.context(promise(t)),
+        _replacing(t, current),
+    )
+
+
+def invitation(t: Voice, address: str, current: Card | None) -> Screen:
+    text = t(
+        "Type your card number and PIN on the library's own page, so that they never pass through Slack."
+    )
+    return kit.screen(
+        text,
+        kit.section(text),
+        kit.actions(kit.link(t("Open the link page"), address, "primary")),
+        kit.context(t("The link is for you alone. It works once, for 10 minutes.")),
+        _replacing(t, current),
+    )
+
+
+def never_in_a_command(t: Voice) -> Screen:
+    return kit.say(t("Do not type a card number or a PIN in a command. Use this button."), link_button(t))
+
+
+def confirmation(t: Voice, support_id: str, blocked: bool) -> list[str]:
+    text = t("Your support ID is {id}. Give it to the library instead of your card number.", id=support_id)
+    return [text, refusals.meaning(t, BLOCKED)] if blocked else [text]
+
+
+def linked(t: Voice, card: Card) -> Screen:
+    heading = t("Your library card is linked")
+    lines = confirmation(t, f"*{kit.escape(card.support_id)}*", card.blocked)
+    return kit.screen(heading, kit.section("\n".join((f"✓ *{heading}*", *lines))))
+
+
+def first_step(t: Voice) -> Screen:
+    text = t("Find a book with `/borrow`, and see your shelf with `/library`.")
+    return kit.say(text, kit.button(t("Find a book"), Action.SEARCH))
+
+
+def card_moved(t: Voice) -> Screen:
+    text = t(
+        "Your library card has been linked to another Slack account, with its PIN, and is no longer "
+        "linked here. "
+        "If that was not you, change your PIN at the library and link the card again."
+    )
+    return kit.say(text, link_button(t))
+
+
+def _replacing(t: Voice, current: Card | None) -> Json | None:
+    if current is None:
+        return None
+    return kit.context(
+        t("Another card would replace the one with support ID {id}.", id=kit.escape(current.support_id))
+    )

@@ -1,0 +1,136 @@
+"""Every failure as a sentence on what happened and what to do next."""
+
+from handlers.actions import Action
+from handlers.views import kit, linking, refusals, rows
+from handlers.views.kit import Json, Screen
+from handlers.voice import N_, Voice
+from services import problems
+from services.borchk import BorChkRefusal, Status
+from services.problems import BadInput, Mistake, PinLocked, Refused, WrongPin
+from services.typed_text import LONGEST_SEARCH, LONGEST_TEXT
+from services.upstream import UpstreamError
+
+_MISTAKES = {
+    Mistake.TOO_LONG: N_("That is too long. A search can have {search} characters, and a link {link}."),
+    Mistake.NO_WORDS: N_("Type a title, an author or an ISBN."),
+    Mistake.CHECK_DIGIT: N_(
+        "That ISBN probably has a typo: its last digit does not fit the others. Check it and try again."
+    ),
+    Mistake.ISBN_LENGTH: N_(
+        "That number is not an ISBN, which has 13 digits, or 10 in older books. Check it and try again."
+    ),
+    Mistake.SEVERAL_BOOKS: N_("That holds more than one ISBN. Send one book at a time."),
+    Mistake.LINK_WITHOUT_ISBN: N_("That link holds no ISBN. Copy the ISBN from the page instead."),
+    Mistake.PERSONAL_NUMBER: N_(
+        "That looks like a CPR number or a card number, so I have not searched for it. "
+        "If it is an ISBN, write ISBN in front of it."
+    ),
+    Mistake.CARD: N_("Type the number, in at most 64 characters."),
+    Mistake.PIN: N_("Type the PIN that belongs to the card."),
+    Mistake.EMAIL: N_("That is not a valid e-mail address. Correct it, or leave it empty."),
+    Mistake.PHONE: N_("Pubhub takes Danish mobile numbers of 8 digits, such as +45 12 34 56 78."),
+    Mistake.LEAD_DAYS: N_("Choose at least one day, or turn off reminders about loans."),
+}
+_FIELDS = {
+    Mistake.CARD: "card",
+    Mistake.PIN: "pin",
+    Mistake.EMAIL: "email",
+    Mistake.PHONE: "phone",
+    Mistake.LEAD_DAYS: "lead_days",
+}
+_PLAIN: dict[type[Exception], str] = {
+    problems.NotLinked: N_("Link your library card first. You do it once, and then go on from here."),
+    problems.LoanUnderWay: N_("That loan is already under way. You will get the answer in a moment."),
+    problems.LoanInDoubt: N_(
+        "Pubhub did not say whether the loan went through. You need not try again: "
+        "I will check, and send you a message."
+    ),
+    problems.SearchIsOff: N_(
+        "Search by title is not set up here. Use the book's ISBN, or a link that holds it."
+    ),
+    problems.NotStaff: N_("This is for the library's staff, and works only in the support channel."),
+    problems.StaffUnknown: N_(
+        "Slack could not confirm that you are staff. Try again, and check that the bot is in the support "
+        "channel."
+    ),
+    problems.TooManyLookups: N_(
+        "You have reached the limit of 30 in 10 minutes. Wait a little, and try again."
+    ),
+    problems.TooManyRequests: N_("That is more than 120 requests in a minute. Wait a minute, and try again."),
+    problems.OutOfDate: N_("That button is out of date, so nothing was done. Run the command again."),
+}
+
+
+def sentence(t: Voice, error: Exception, reference: str) -> str:
+    match error:
+        case Refused(frees_at=frees_at) if frees_at:
+            frees = t("A place frees on {day}", day=t.day(frees_at))
+            return f"{refusals.meaning(t, error.code)} {frees}."
+        case Refused():
+            return refusals.meaning(t, error.code)
+        case BadInput():
+            return " ".join(_mistake(t, mistake) for mistake in error.mistakes)
+        case WrongPin():
+            tries = t.plural("You have {count} try left.", "You have {count} tries left.", error.tries_left)
+            return t("The card number or the PIN is wrong.") + f" {tries}"
+        case PinLocked():
+            return t(
+                "Too many wrong guesses, so linking is locked until {time}. The library can lift the lock.",
+                time=t.moment(error.until),
+            )
+        case problems.Problem():
+            return t(_PLAIN[type(error)])
+    return f"{_failure(t, error)} " + t("Reference: {id}", id=reference)
+
+
+def by_field(t: Voice, error: Exception) -> dict[str, str]:
+    """The same, for the fields of a form that is still open."""
+    if isinstance(error, BadInput):
+        return {_FIELDS.get(mistake, "book"): _mistake(t, mistake) for mistake in error.mistakes}
+    return {"pin": sentence(t, error, "")} if isinstance(error, WrongPin | PinLocked) else {}
+
+
+def screen(t: Voice, error: Exception, reference: str, *, wanted: str, has_card: bool) -> Screen:
+    text = sentence(t, error, reference)
+    buttons: list[Json | None] = []
+    match error:
+        case Refused():
+            buttons = refusals.next_steps(t, error.code, error.book, has_card=has_card)
+            if error.book and error.book.title:
+                return kit.screen(text, rows.summary(t, error.book, None), *kit.say(text, *buttons).blocks)
+        case problems.NotLinked():
+            buttons = [linking.link_button(t, wanted)]
+        case WrongPin() | UpstreamError(service="BorChk") | BadInput(mistakes=(Mistake.PIN,)):
+            buttons = [kit.button(t("Try again"), Action.LINK, wanted)]
+        case BadInput(mistakes=(Mistake.EMAIL | Mistake.PHONE | Mistake.LEAD_DAYS, *_)):
+            buttons = [kit.button(t("Settings"), Action.SETTINGS)]
+    return kit.say(text, *buttons)
+
+
+def _mistake(t: Voice, mistake: Mistake) -> str:
+    return t(_MISTAKES[mistake], search=LONGEST_SEARCH, link=LONGEST_TEXT)
+
+
+def _failure(t: Voice, error: Exception) -> str:
+    match error:
+        case BorChkRefusal(status=Status.NOT_IN_MUNICIPALITY):
+            return t(
+                "The library lends digital books only to people who live in its municipality. Use your "
+                "own library."
+            )
+        case BorChkRefusal() if error.status is not Status.SERVICE_UNAVAILABLE:
+            return t(
+                "The library's card check is not set up for this. It was not a wrong guess. Tell the library."
+            )
+        case UpstreamError(service="BorChk"):
+            return t(
+                "The card check does not answer just now. It was not a wrong guess. Try again in a few "
+                "minutes."
+            )
+        case UpstreamError(service="FBI"):
+            return t("Search does not work just now. Use the book's ISBN, or a link that holds it.")
+        case UpstreamError():
+            return t(
+                "Pubhub, the library's lending service, does not answer just now. Try again in a few minutes."
+            )
+    return t("Something went wrong on our side. Try again, and tell the library if it goes on.")

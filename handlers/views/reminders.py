@@ -1,0 +1,58 @@
+"""The DM with what is due."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+from handlers.actions import Action
+from handlers.views import kit, refusals, rows
+from handlers.views.kit import Json, Screen
+from handlers.voice import Voice
+from services.courier import Kind, Reminder
+
+_MOST_WITH_BUTTONS = 18
+_MOST_NAMED = 60
+
+
+def message(t: Voice, reminders: Sequence[Reminder]) -> Screen:
+    """The reminders come sorted by kind, the most urgent first."""
+    blocks: list[Json | None] = []
+    headings = []
+    for kind, group in groupby(reminders[:_MOST_WITH_BUTTONS], lambda each: each.kind):
+        headings.append(_heading(t, kind, sum(each.kind is kind for each in reminders)))
+        blocks.append(kit.header(headings[-1]))
+        blocks += [block for reminder in group for block in _item(t, reminder)]
+    if rest := reminders[_MOST_WITH_BUTTONS:]:
+        lines = [kit.cut(rows.title(t, each.book), 45) for each in rest[:_MOST_NAMED]]
+        more = t("And {count} more:", count=len(rest))
+        lists = {"loans=1": t("My loans"), "reservations=1": t("My reservations")}
+        buttons = [kit.button(label, Action.LIST, page) for page, label in lists.items()]
+        blocks += [kit.section(kit.plain("\n".join((more, *lines)))), kit.actions(*buttons)]
+    footer = kit.context(t("Change your reminders with `/library settings`."))
+    return kit.screen(kit.joined(*headings), *blocks, footer)
+
+
+def _heading(t: Voice, kind: Kind, count: int) -> str:
+    return {
+        Kind.LAST_CALL: t.plural(
+            "Last call: a reservation lapses soon", "Last call: reservations lapse soon", count
+        ),
+        Kind.BORROWED: t.plural("The loan went through", "The loans went through", count),
+        Kind.NOT_BORROWED: t.plural("The loan was not made", "The loans were not made", count),
+        Kind.READY: t.plural("Your reservation is ready", "Your reservations are ready", count),
+        Kind.LOAN_ENDS: t.plural("Your loan ends soon", "Your loans end soon", count),
+    }[kind]
+
+
+def _item(t: Voice, reminder: Reminder) -> list[Json | None]:
+    book, code = reminder.book, reminder.refusal_code
+    if reminder.kind is not Kind.NOT_BORROWED:
+        return [rows.summary(t, book), kit.actions(*rows.buttons(t, book))]
+    reason = (
+        refusals.meaning(t, code) if code else t("It was interrupted, and nothing was taken from your quota.")
+    )
+    steps = refusals.next_steps(t, code, book, has_card=True) if code else []
+    again = kit.button(t("Try again"), Action.SHOW, book.isbn)
+    return [
+        kit.section(kit.plain(f"{kit.cut(rows.title(t, book), 150)}\n{reason}")),
+        kit.actions(again, *steps),
+    ]

@@ -1,0 +1,60 @@
+"""The search form and its results."""
+
+from handlers.actions import Action, Form
+from handlers.views import kit, rows
+from handlers.views.kit import Json, Screen
+from handlers.voice import Voice
+from services.books import MEDIA, Book
+from services.pubhub import Medium
+from services.search import Results
+from services.typed_text import LONGEST_TEXT
+
+
+def form(t: Voice) -> Json:
+    label = t("Title, author or ISBN") if t.site.has_search else t("ISBN, or a link to the book")
+    box = kit.text_box(LONGEST_TEXT) | {"focus_on_load": True}
+    return kit.form(t, Form.SEARCH, t("Find a book"), t("Search"), kit.field("book", label, box))
+
+
+def results(t: Voice, found: Results) -> Screen:
+    query = found.query
+
+    def turn(label: str, medium: Medium | None, page: int) -> Json:
+        return kit.button(label, Action.RESULTS, f"{medium.value if medium else 'all'} {page} {query.text}")
+
+    labels = {None: t("All formats")} | {medium: rows.media(t, medium) for medium in MEDIA}
+    filters = [
+        turn(f"✓ {label}" if medium is query.medium else label, medium, 1) for medium, label in labels.items()
+    ]
+    turns = {query.page - 1: t("Previous"), query.page + 1: t("Next")}
+    pager = [turn(label, query.medium, to) for to, label in turns.items() if 1 <= to <= found.last_page]
+    heading = t("Results for “{words}”", words=query.text)
+    nothing = t("No e-books or audiobooks were found. Check the spelling, or try fewer words.")
+    gaps = t("Some results or their availability could not be fetched. Search again in a moment.")
+    position = t("Page {number} of {last}", number=query.page, last=found.last_page)
+    return kit.screen(
+        heading,
+        kit.titled(heading),
+        kit.actions(*filters) if found.works or query.medium else None,
+        *(block for number, work in enumerate(found.works) for block in _work(t, work, number)),
+        None if found.works else kit.section(nothing),
+        kit.context(kit.joined(position if pager else None, gaps if found.is_partial else None)),
+        kit.actions(*pager),
+    )
+
+
+def _work(t: Voice, editions: tuple[Book, ...], number: int) -> list[Json | None]:
+    first = editions[0]
+    lines = [f"{rows.medium(t, book.medium)}: {rows.status(t, book)}" for book in editions]
+    cover = next((book.cover_url for book in editions if book.cover_url), None)
+    more = [
+        choice | {"text": kit.plain(f"{rows.medium(t, book.medium)}: {choice['text']['text']}")}
+        for book in editions
+        for choice in (kit.button(t("Details"), Action.SHOW, book.isbn), rows.wish_button(t, book))
+    ]
+    buttons = [rows.main_button(t, book, with_medium=True) for book in editions]
+    return [
+        kit.DIVIDER,
+        kit.titled(rows.title(t, first), rows.authors(first), *lines, image=cover),
+        kit.actions(*buttons, kit.menu(more), block_id=f"{kit.ROW}#{number}"),
+    ]

@@ -1,0 +1,76 @@
+"""How one person is spoken to: their language, their time zone, and what this installation offers."""
+
+import gettext
+import io
+from dataclasses import dataclass, replace
+from datetime import datetime
+from functools import cache
+from importlib.resources import files
+from zoneinfo import ZoneInfo
+
+from babel.dates import format_datetime
+from babel.messages.mofile import write_mo
+from babel.messages.pofile import read_po
+from babel.numbers import format_decimal
+
+LANGUAGES = {"en": "English", "da": "Dansk"}
+_DAY = {"en": "d MMMM y", "da": "d. MMMM y"}
+_MOMENT = {"en": "d MMMM y 'at' HH:mm", "da": "d. MMMM y 'kl.' HH.mm"}
+
+
+def N_(text: str) -> str:  # noqa: N802
+    """Marks a text for translation where it is defined, under gettext's usual name."""
+    return text
+
+
+@cache
+def translations(language: str) -> gettext.NullTranslations:
+    """Compiled in memory, so that there is no build step to forget."""
+    if language == "en":
+        return gettext.NullTranslations()
+    compiled = io.BytesIO()
+    with files(__package__).joinpath(f"locale/{language}.po").open("rb") as source:
+        write_mo(compiled, read_po(source))
+    compiled.seek(0)
+    return gettext.GNUTranslations(compiled)
+
+
+def language_of(*locales: str | None) -> str:
+    """The first of these, such as da-DK, that the bot speaks."""
+    return next((code[:2] for code in locales if code and code[:2] in LANGUAGES), "en")
+
+
+@dataclass(frozen=True)
+class Site:
+    public_url: str | None
+    reader_url: str | None
+    player_url: str
+    support_channel: str | None
+    support_language: str
+    has_search: bool
+
+
+@dataclass(frozen=True)
+class Voice:
+    language: str
+    zone: ZoneInfo
+    now: datetime
+    site: Site
+
+    def __call__(self, text: str, /, **values: object) -> str:
+        return translations(self.language).gettext(text).format(**values)
+
+    def plural(self, one: str, many: str, count: int, /, **values: object) -> str:
+        return translations(self.language).ngettext(one, many, count).format(count=count, **values)
+
+    def day(self, moment: datetime) -> str:
+        return format_datetime(moment, _DAY[self.language], self.zone, self.language)
+
+    def moment(self, moment: datetime) -> str:
+        return format_datetime(moment, _MOMENT[self.language], self.zone, self.language)
+
+    def number(self, number: int) -> str:
+        return format_decimal(number, locale=self.language)
+
+    def speaking(self, language: str) -> "Voice":
+        return replace(self, language=language)
