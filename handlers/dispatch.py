@@ -17,7 +17,7 @@ from handlers.courier import SlackCourier
 from handlers.features import ROUTES, shelf, support
 from handlers.reply import Reply
 from handlers.request import Request, Route, Trait
-from handlers.slack import SLACK_ERRORS, Person
+from handlers.slack import SLACK_ERRORS, Person, Slack
 from handlers.views.kit import Json
 from handlers.voice import LANGUAGES, translations
 from services import metrics
@@ -52,7 +52,7 @@ class Dispatcher:
         self.app = AsyncApp(
             name="pubhub-bot",
             client=courier.slack.client,
-            authorize=self._authorize,
+            authorize=lambda: _authorize(courier.slack),
             process_before_response=True,
             request_verification_enabled=False,
             ignoring_self_events_enabled=False,
@@ -134,14 +134,6 @@ class Dispatcher:
                 return await self.courier.slack.person(user_id)
         return None
 
-    async def _authorize(self) -> AuthorizeResult:
-        identity = await self.courier.slack.identity()
-        return AuthorizeResult(
-            enterprise_id=identity["enterprise_id"],
-            team_id=identity["team_id"],
-            bot_token=self.courier.slack.client.token,
-        )
-
     def _listener(
         self, read: Reader
     ) -> Callable[[Json, AsyncBoltContext], Coroutine[None, None, BoltResponse]]:
@@ -182,6 +174,11 @@ class Dispatcher:
             self._minute, self._counts = minute, Counter()
         self._counts[user_id] += 1
         return self._counts[user_id]
+
+
+async def _authorize(slack: Slack) -> AuthorizeResult:
+    identity = await slack.identity()
+    return AuthorizeResult(enterprise_id=identity["enterprise_id"], team_id=identity["team_id"])
 
 
 def _is_ours(body: Json, ours: AuthorizeResult | None) -> bool:

@@ -110,7 +110,7 @@ class Slack:
         return await _sparing_images(lambda body: self.client.api_call(method, json=body), arguments)
 
     async def read(self, method: str, **arguments: object) -> AsyncSlackResponse:
-        return await _typed(self.client.api_call(method, data=arguments))
+        return await _typed(self.client.api_call(method, params=arguments))
 
     async def _any(self, method: str, field: str, test: Callable[[Any], bool], **arguments: object) -> bool:
         while True:

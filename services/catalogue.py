@@ -18,6 +18,10 @@ class Catalogue:
         self.product = alru_cache(maxsize=2000, ttl=6 * 3600)(pubhub.product)
         self.profile = alru_cache(maxsize=64, ttl=600)(pubhub.library_profile)
 
+    async def aclose(self) -> None:
+        await self.product.cache_close()
+        await self.profile.cache_close()
+
     async def describe(self, books: Sequence[Book]) -> tuple[Book, ...]:
         """The books with covers and authors, as far as those come quickly."""
         return tuple(await asyncio.gather(*map(self._describe, books)))

@@ -34,6 +34,12 @@ class WrongKey(StorageError):
         )
 
 
+def describe(error: Exception) -> str:
+    """The driver's reason, without the query. For the operator's terminal, not for the log."""
+    reason = getattr(error, "orig", None) or error
+    return str(reason).partition("\n")[0] or type(reason).__name__
+
+
 class Database:
     def __init__(self, url: str, secret_key: str) -> None:
         self.vault = Vault(secret_key)
@@ -42,7 +48,7 @@ class Database:
         # SQLite takes one writer at a time, and makes the others sleep and try again. A queue is faster.
         self._writer = asyncio.Lock() if self.file else nullcontext()
 
-    async def close(self) -> None:
+    async def aclose(self) -> None:
         await self._engine.dispose()
 
     def connect(self) -> AsyncConnection:

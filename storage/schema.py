@@ -31,13 +31,30 @@ async def migrate(db: Database) -> None:
 
 async def is_current(db: Database) -> bool:
     """Whether no migration is waiting. Writes nothing, and raises what `migrate` would refuse."""
+    if db.file and not db.file.parent.is_dir():
+        raise StorageError(f"The folder of the database, {db.file.parent}, does not exist. Create it.")
+    return await _is_head(db, db.vault.fingerprint)
+
+
+async def exists(db: Database) -> bool:
+    """Whether there is an up-to-date database, under any key."""
+    return await _is_head(db, None)
+
+
+async def has_our_key(db: Database) -> bool:
+    return [row.fingerprint for row in await db.rows(select(col(KeyRow.fingerprint)))] == [
+        db.vault.fingerprint
+    ]
+
+
+async def _is_head(db: Database, fingerprint: str | None) -> bool:
     if db.file and not db.file.exists():
         return False
     async with db.connect() as connection:
-        return await connection.run_sync(_inspect, db.vault.fingerprint)
+        return await connection.run_sync(_inspect, fingerprint)
 
 
-def _inspect(connection: Connection, fingerprint: str) -> bool:
+def _inspect(connection: Connection, fingerprint: str | None) -> bool:
     scripts = ScriptDirectory.from_config(alembic_config(connection))
     revision = MigrationContext.configure(connection).get_current_revision()
     if revision is None:
@@ -47,7 +64,7 @@ def _inspect(connection: Connection, fingerprint: str) -> bool:
             f"The database is from a newer release of pubhub-bot (schema {revision}). Nothing was changed. "
             "Run that release, or restore a backup from before the upgrade."
         )
-    if connection.scalar(select(col(KeyRow.fingerprint))) not in (None, fingerprint):
+    if fingerprint and connection.scalar(select(col(KeyRow.fingerprint))) not in (None, fingerprint):
         raise WrongKey
     return revision == scripts.get_current_head()
 

@@ -1,0 +1,149 @@
+"""Proves a set-up against the live services. It makes no loan, reservation, message or migration."""
+
+from collections.abc import AsyncIterator, Awaitable, Callable
+from dataclasses import dataclass
+from functools import partial
+
+from bot.wiring import Bot
+from handlers.slack import SLACK_ERRORS
+from services import typed_text
+from services.borchk import BorChkRefusal, Status
+from services.fbi import FbiRefusal
+from services.problems import BadInput
+from services.pubhub import PubhubRefusal, conformance, errors
+from services.upstream import UpstreamError
+from storage import schema
+from storage.database import DATABASE_ERRORS, StorageError, describe
+
+SCOPES = {"commands", "chat:write", "im:write", "im:history", "users:read", "channels:read", "groups:read"}
+_BORCHK_REMEDIES = {
+    Status.SERVICE_NOT_LICENSED: "Check BORCHK_REQUESTER against the name that DBC issued.",
+    Status.LIBRARY_NOT_FOUND: "Check BORCHK_LIBRARY_CODE.",
+    Status.CHECK_NOT_ALLOWED: "The library must allow this requester's check in DBC's VIP registry.",
+}
+
+
+@dataclass(frozen=True)
+class Finding:
+    subject: str
+    text: str
+    remedy: str | None = None  # Only a failure has one.
+
+
+class Failed(Exception):
+    """What is wrong, and its remedy."""
+
+
+async def examine(bot: Bot, card: str | None) -> AsyncIterator[Finding]:
+    checks: list[tuple[str, str, Callable[[Bot], Awaitable[str]]]] = [
+        ("Database and key", "DATABASE_URL", _database),
+        ("Slack token and scopes", "SLACK_BOT_TOKEN", _slack),
+        ("Socket Mode", "SLACK_APP_TOKEN (it needs the scope connections:write)", _socket_mode),
+        ("Support channel", "SUPPORT_CHANNEL, and /invite the bot to the channel", _channel),
+        ("Pubhub credentials", "PUBHUB_URL", _pubhub),
+        ("Pubhub WSDLs", "PUBHUB_URL", lambda bot: _contract(conformance.differences(bot.pubhub))),
+        ("BorChk licence", "BORCHK_URL", _borchk),
+        ("BorChk WSDL", "BORCHK_URL", lambda bot: _contract(bot.borchk.differences())),
+        ("FBI search", "FBI_URL and FBI_TOKEN_URL", _fbi),
+        ("Test card", "PUBHUB_URL", partial(_card, card)),
+    ]
+    for subject, setting, check in checks:
+        try:
+            yield Finding(subject, await check(bot))
+        except Failed as failure:
+            yield Finding(subject, *failure.args)
+        except (UpstreamError, *SLACK_ERRORS) as error:
+            yield Finding(
+                subject, str(error), _remedy(error) or f"Check {setting}, and that this machine may connect."
+            )
+
+
+def _remedy(error: Exception) -> str | None:
+    match error:
+        case errors.LibraryNotAuthorised():
+            return "Check PUBHUB_RETAILER_ID and PUBHUB_RETAILER_KEY. Give the key as issued, not its MD5."
+        case errors.OutsideAgreement() | errors.InvalidClientId():
+            return "Check PUBHUB_CLIENT_ID with Publizon."
+        case errors.InvalidCardFormat() | errors.CardRejected() | errors.UnknownCard():
+            return "Check the number. If it is right, ask Publizon whether your client id takes card numbers."
+        case PubhubRefusal():
+            return "Ask Publizon what this code means for your agreement."
+        case BorChkRefusal():
+            return _BORCHK_REMEDIES.get(error.status, "Try again later, and ask DBC if it goes on.")
+        case FbiRefusal():
+            return "Check FBI_CLIENT_ID, FBI_CLIENT_SECRET, FBI_AGENCY_ID and the profile in FBI_URL."
+    return None
+
+
+async def _database(bot: Bot) -> str:
+    try:
+        return "up to date" if await schema.is_current(bot.db) else "reachable; `serve` will migrate it"
+    except StorageError as error:
+        raise Failed("cannot be used", str(error)) from None
+    except DATABASE_ERRORS as error:
+        raise Failed(describe(error), "Check DATABASE_URL, and that the database runs.") from None
+
+
+async def _slack(bot: Bot) -> str:
+    identity = await bot.courier.slack.identity()
+    granted = {name.lower(): value for name, value in identity.headers.items()}.get("x-oauth-scopes", "")
+    if missing := SCOPES - set(granted.replace(" ", "").split(",")):
+        raise Failed(
+            f"lacks {', '.join(sorted(missing))}", "Apply manifest.yml to the app, and reinstall it."
+        )
+    return f"installed in {identity['team']}"
+
+
+async def _socket_mode(bot: Bot) -> str:
+    if not bot.settings.slack_app_token:
+        return "off: Slack must reach /slack/events"
+    await bot.courier.slack.read("apps.connections.open", token=bot.settings.slack_app_token)
+    return "the app token is accepted"
+
+
+async def _channel(bot: Bot) -> str:
+    slack, channel = bot.courier.slack, bot.settings.support_channel
+    if not channel:
+        return "not set: there is no support desk, and alerts go to the log alone"
+    if not await slack.is_member(channel, (await slack.identity())["user_id"]):
+        raise Failed("the bot is not in it", "Type /invite in the channel, and choose the bot.")
+    return "the bot is in it"
+
+
+async def _pubhub(bot: Bot) -> str:
+    return f"accepted for {(await bot.pubhub.library_profile()).name or 'the library'}"
+
+
+async def _contract(comparing: Awaitable[list[str]]) -> str:
+    if differences := await comparing:
+        raise Failed("; ".join(differences), "Check the version in the URL. If it is right, upgrade the bot.")
+    return "they declare what the bot sends"
+
+
+async def _borchk(bot: Bot) -> str:
+    await bot.borchk.probe()
+    return "licensed"
+
+
+async def _fbi(bot: Bot) -> str:
+    if bot.fbi is None:
+        return "not set: books are found by ISBN or link only"
+    if not (await bot.fbi.search("andersen")).works:
+        raise Failed(
+            "finds no digital book by Andersen", "Ask DBC for a profile that includes eReolen's titles."
+        )
+    return "finds digital books"
+
+
+async def _card(card: str | None, bot: Bot) -> str:
+    if not card:
+        return "none given, so it is not known whether Pubhub takes card numbers"
+    try:
+        number = typed_text.card_number(card)
+    except BadInput:
+        raise Failed("not a card number", "Type it again.") from None
+    support_id = await bot.pubhub.support_id(number)
+    await bot.pubhub.loans(number)
+    await bot.pubhub.reservations(number)
+    await bot.pubhub.wishlist(number)
+    return f"Pubhub takes it; its support ID is {support_id}"

@@ -1,0 +1,136 @@
+"""The demo page's server: it shows the sandbox workspace, and acts in it for the visitor."""
+
+from collections.abc import Awaitable, Callable
+from datetime import datetime, time, timedelta
+from importlib.resources import files
+from zoneinfo import ZoneInfo
+
+from aiohttp import web
+
+from bot.sandbox import samples
+from bot.sandbox.block_kit import Json
+from bot.sandbox.lender import QUEUED
+from bot.sandbox.people import NotAcknowledged
+from bot.sandbox.server import Sandbox
+from bot.sandbox.slack import GENERAL, SUPPORT
+
+PATRON, LIBRARIAN = "U0PATRON", "U0LIBRARIAN"
+_COPENHAGEN = ZoneInfo("Europe/Copenhagen")
+_FILES = {"": ("index.html", "text/html"), "chat.css": ("chat.css", "text/css")} | {
+    name: (name, "text/javascript") for name in ("chat.js", "blocks.js")
+}
+
+
+class DemoClock:
+    """Runs at the real pace from 10 in the morning, so that quiet hours do not hide the reminders."""
+
+    def __init__(self) -> None:
+        self._ahead = timedelta()
+        self.go_to_morning(0)
+
+    def __call__(self) -> datetime:
+        return datetime.now(ZoneInfo("UTC")) + self._ahead
+
+    def go_to_morning(self, days: int) -> None:
+        day = self().astimezone(_COPENHAGEN).date() + timedelta(days)
+        self._ahead += datetime.combine(day, time(10), _COPENHAGEN) - self()
+
+
+class Chat:
+    def __init__(self, sandbox: Sandbox, clock: DemoClock, remind: Callable[[], Awaitable[object]]) -> None:
+        self._sandbox = sandbox
+        self._slack = sandbox.slack
+        self._clock = clock
+        self._remind = remind
+        self._slack.add_user(PATRON, "Sample Patron")
+        self._slack.add_user(LIBRARIAN, "Sample Librarian")
+        self._slack.members[SUPPORT].append(LIBRARIAN)
+        samples.give_history(sandbox.lender)
+        sandbox.add_routes([web.get(f"/{path}", self._file) for path in _FILES])
+        sandbox.add_routes((web.get("/demo/state", self._state), web.post("/demo/{deed}", self._act)))
+
+    async def _file(self, request: web.Request) -> web.Response:
+        name, kind = _FILES[request.path[1:]]
+        text = files(__package__).joinpath(f"page/{name}").read_text("utf-8")
+        policy = {"Content-Security-Policy": "default-src 'self'; img-src 'self' data: http://127.0.0.1:*"}
+        return web.Response(text=text, content_type=kind, headers=policy)
+
+    async def _state(self, request: web.Request) -> web.Response:
+        user_id, slack = request.query.get("user", PATRON), self._slack
+        if user_id not in slack.users:
+            raise web.HTTPNotFound
+        channels = [GENERAL, f"D{user_id}"] + [SUPPORT] * (user_id in slack.members[SUPPORT])
+        return web.json_response(
+            {
+                "user": slack.users[user_id],
+                "names": {each["id"]: each["real_name"] for each in slack.users.values()},
+                "today": f"{self._clock().astimezone(_COPENHAGEN):%A %d %B %Y}",
+                "channels": {channel: slack.visible(user_id, channel) for channel in channels},
+                "modal": slack.modals.get(user_id),
+                "home": slack.homes.get(user_id),
+                "card": {"number": samples.CARD, "pin": samples.PIN},
+                "suggestions": self._suggestions(user_id),
+            }
+        )
+
+    def _suggestions(self, user_id: str) -> list[str]:
+        if user_id == LIBRARIAN:
+            return ["/library lookup @sample.patron", "/library lookup", "/library report"]
+        lender = self._sandbox.lender
+        by_isbn = [
+            f"/borrow {samples.find(lender, 'Lykke-Per')}",
+            f"/reserve {samples.find(lender, 'Kongens fald')}",
+        ]
+        return [*by_isbn, "/borrow herman bang", "/library", "/library settings", "/library help"]
+
+    async def _act(self, request: web.Request) -> web.Response:
+        try:
+            return web.json_response(await self._do(request.match_info["deed"], await request.json()))
+        except NotAcknowledged:
+            return web.json_response({"notice": "The bot did not answer."})
+        except (LookupError, StopIteration, ValueError):
+            return web.json_response({"notice": "That is no longer on screen."})
+
+    async def _do(self, deed: str, asked: Json) -> Json:
+        user_id, people = asked["user"], self._sandbox.people
+        match deed:
+            case "say":
+                if asked["text"].partition(" ")[0] not in ("/borrow", "/reserve", "/library"):
+                    return {"notice": "The bot answers /borrow, /reserve and /library."}
+                self._slack.add_message(asked["channel"], {"typed": asked["text"]}, user_id)
+                await people.command(user_id, people.as_sent(asked["text"]), asked["channel"])
+            case "click":
+                surface = self._surfaces(user_id)[asked["surface"]]
+                await people.click(user_id, surface, asked["block"], asked["element"], asked.get("option"))
+            case "submit":
+                return {"errors": await people.submit(user_id, asked["values"])}
+            case "close":
+                self._slack.modals.pop(user_id, None)
+            case "home":
+                await people.open_home(user_id)
+            case "language":
+                self._slack.users[user_id]["locale"] = asked["locale"]
+                await people.event({"type": "user_change", "user": self._slack.users[user_id]})
+            case "skip":
+                self._clock.go_to_morning(1)
+                await self._remind()
+            case "ready":
+                return await self._make_ready()
+        return {}
+
+    def _surfaces(self, user_id: str) -> dict[str, Json]:
+        views = filter(None, (self._slack.modals.get(user_id), self._slack.homes.get(user_id)))
+        messages = (
+            each for channel in list(self._slack.messages) for each in self._slack.visible(user_id, channel)
+        )
+        return {each.get("ts") or each["id"]: each for each in (*views, *messages)}
+
+    async def _make_ready(self) -> Json:
+        lender = self._sandbox.lender
+        queued = [x for each in lender.borrowers.values() for x in lender.holds(each) if x.status == QUEUED]
+        if not queued:
+            return {"notice": "Reserve a book first."}
+        hold = max(queued, key=lambda each: each.created)
+        lender.make_ready(hold)
+        await self._remind()
+        return {"notice": f"{hold.title.name} is ready. The holder of a linked card gets a message."}

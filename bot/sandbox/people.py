@@ -1,0 +1,175 @@
+"""What people do in Slack, sent to the bot as Slack sends it: signed over HTTP, or down a WebSocket."""
+
+import asyncio
+import hmac
+import html
+import json
+import secrets
+import time
+from urllib.parse import urlencode
+
+import aiohttp
+from aiohttp import web
+
+from bot.sandbox.block_kit import Invalid, Json
+from bot.sandbox.slack import GENERAL, SIGNING_SECRET, TEAM, SlackStandIn
+
+_ACK_SECONDS = 3
+
+
+class NotAcknowledged(Exception):
+    pass
+
+
+def signed(body: str, at: float | None = None) -> dict[str, str]:
+    timestamp = str(int(at or time.time()))
+    digest = hmac.digest(SIGNING_SECRET.encode(), f"v0:{timestamp}:{body}".encode(), "sha256").hex()
+    kind = "application/json" if body.startswith("{") else "application/x-www-form-urlencoded"
+    return {"X-Slack-Request-Timestamp": timestamp, "X-Slack-Signature": f"v0={digest}", "Content-Type": kind}
+
+
+class People:
+    def __init__(self, slack: SlackStandIn, session: aiohttp.ClientSession) -> None:
+        self.bot_url = ""
+        self.team = TEAM
+        self.sockets: list[web.WebSocketResponse] = []
+        self._slack = slack
+        self._session = session
+        self._acks: dict[str, asyncio.Future[Json]] = {}
+
+    async def command(self, user_id: str, line: str, channel: str = GENERAL) -> None:
+        command, _, text = line.partition(" ")
+        payload = {
+            "command": command,
+            "text": text,
+            "team_id": self.team,
+            "user_id": user_id,
+            "channel_id": channel,
+            "trigger_id": self._slack.trigger(user_id),
+            "response_url": self._slack.response_url(user_id, channel),
+        }
+        if ack := await self._send("slash_commands", payload):
+            self._slack.add_message(channel, ack, user_id)
+
+    async def click(
+        self, user_id: str, surface: Json, block: Json, element: Json, option: Json | None = None
+    ) -> None:
+        """`surface` is the message or the view that holds the block."""
+        action: Json = {name: element[name] for name in ("type", "action_id", "value") if name in element}
+        action |= {"block_id": block.get("block_id", "auto")} | (
+            {"selected_option": option} if option else {}
+        )
+        payload = self._interaction("block_actions", user_id) | {"actions": [action]}
+        if channel := surface.get("channel"):
+            payload["container"] = {"type": "message", "is_ephemeral": bool(surface["only_for"])}
+            payload["channel"] = {"id": channel}
+            payload["response_url"] = self._slack.response_url(user_id, channel, surface)
+        else:
+            payload |= {"container": {"type": "view", "view_id": surface["id"]}, "view": surface}
+        await self._send("interactive", payload)
+
+    async def submit(self, user_id: str, typed: dict[str, str | list[str]]) -> dict[str, str]:
+        """Submit the open modal, with its other fields as they stand. Returns the errors that it shows."""
+        view = self._slack.modals[user_id]
+        values = {
+            block["block_id"]: {
+                block["element"]["action_id"]: _state(block["element"], typed.get(block["block_id"]))
+            }
+            for block in view["blocks"]
+            if block["type"] == "input"
+        }
+        payload = self._interaction("view_submission", user_id) | {
+            "view": view | {"state": {"values": values}}
+        }
+        ack = await self._send("interactive", payload)
+        if ack.get("errors", {}).keys() - values.keys():
+            raise Invalid("an error for a field that is not in the form")
+        if ack.get("response_action") == "update":
+            self._slack.show_modal(user_id, ack["view"], view["id"])
+        elif not ack:
+            self._slack.modals.pop(user_id, None)
+        return dict(ack.get("errors", {}))
+
+    async def event(self, event: Json, event_id: str | None = None) -> None:
+        envelope = {"type": "event_callback", "team_id": self.team, "event": event}
+        await self._send("events_api", envelope | {"event_id": event_id or f"Ev{secrets.token_hex(6)}"})
+
+    async def open_home(self, user_id: str, event_id: str | None = None) -> None:
+        await self.event({"type": "app_home_opened", "user": user_id, "tab": "home"}, event_id)
+
+    def as_sent(self, line: str) -> str:
+        """A typed line with Slack's escapes and mentions."""
+        line = html.escape(line, quote=False)
+        for user in self._slack.users.values():
+            line = line.replace(f"@{user['name']}", f"<@{user['id']}|{user['name']}>")
+        return line
+
+    async def socket(self, request: web.Request) -> web.WebSocketResponse:
+        socket = web.WebSocketResponse()
+        await socket.prepare(request)
+        await socket.send_json({"type": "hello"})
+        self.sockets.append(socket)
+        try:
+            async for message in socket:
+                ack = message.json()
+                if waiting := self._acks.pop(ack["envelope_id"], None):
+                    waiting.set_result(ack.get("payload") or {})
+        finally:
+            self.sockets.remove(socket)
+        return socket
+
+    def _interaction(self, kind: str, user_id: str) -> Json:
+        user = {"id": user_id, "team_id": self._slack.users[user_id]["team_id"]}
+        return {
+            "type": kind,
+            "team": {"id": self.team},
+            "user": user,
+            "trigger_id": self._slack.trigger(user_id),
+        }
+
+    async def _send(self, kind: str, payload: Json) -> Json:
+        try:
+            async with asyncio.timeout(_ACK_SECONDS):
+                if self.sockets:
+                    return await self._over_socket(kind, payload)
+                return await self._over_http(kind, payload)
+        except (TimeoutError, aiohttp.ClientError) as error:
+            raise NotAcknowledged(type(error).__name__) from None
+
+    async def _over_socket(self, kind: str, payload: Json) -> Json:
+        envelope_id = secrets.token_hex(8)
+        ack = self._acks[envelope_id] = asyncio.get_running_loop().create_future()
+        await self.sockets[-1].send_json({"type": kind, "envelope_id": envelope_id, "payload": payload})
+        try:
+            return await ack
+        finally:
+            self._acks.pop(envelope_id, None)
+
+    async def _over_http(self, kind: str, payload: Json) -> Json:
+        if kind == "events_api":
+            body = json.dumps(payload)
+        else:
+            body = urlencode(payload if kind == "slash_commands" else {"payload": json.dumps(payload)})
+        async with self._session.post(
+            f"{self.bot_url}/slack/events", data=body, headers=signed(body)
+        ) as reply:
+            text = await reply.text()
+        if reply.status != 200:
+            raise NotAcknowledged(f"HTTP {reply.status}")
+        return dict(json.loads(text)) if text.startswith("{") else {"text": text} if text else {}
+
+
+def _state(element: Json, typed: str | list[str] | None) -> Json:
+    offered = {option["value"]: option for option in element.get("options", ())}
+    if element["type"] == "checkboxes":
+        chosen = element.get("initial_options", []) if typed is None else [offered[value] for value in typed]
+        return {"type": "checkboxes", "selected_options": chosen}
+    if element["type"] == "static_select":
+        return {
+            "type": "static_select",
+            "selected_option": offered[typed] if typed else element["initial_option"],
+        }
+    return {
+        "type": element["type"],
+        "value": (element.get("initial_value") if typed is None else typed) or None,
+    }

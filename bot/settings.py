@@ -1,0 +1,163 @@
+"""The settings, from the environment and .env, checked all at once."""
+
+import difflib
+import ipaddress
+import os
+import re
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Annotated, Self
+from urllib.parse import urlsplit
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from bot import env_file
+from bot.env_file import SettingsError
+from services.pubhub import version_in
+
+_FBI = ("FBI_URL", "FBI_CLIENT_ID", "FBI_CLIENT_SECRET", "FBI_AGENCY_ID")
+
+
+def _must(test: Callable[[str], object], wish: str) -> AfterValidator:
+    def check(value: str) -> str:
+        if not test(value):
+            raise ValueError(wish)
+        return value
+
+    return AfterValidator(check)
+
+
+def _like(pattern: str, wish: str) -> AfterValidator:
+    return _must(re.compile(pattern).fullmatch, wish)
+
+
+def _is_safe_url(value: str) -> bool:
+    try:
+        url = urlsplit(value)
+        if not url.hostname or url.port == 0 or re.search(r"\s", value):
+            return False
+        return url.scheme == "https" or (
+            url.scheme == "http"
+            and (url.hostname == "localhost" or ipaddress.ip_address(url.hostname).is_loopback)
+        )
+    except ValueError:
+        return False
+
+
+Url = Annotated[str, _must(_is_safe_url, "must be an https:// address (http:// is for loopback only)")]
+BaseUrl = Annotated[
+    Url, _like(r"[^?#]*", "must have no ? or #"), AfterValidator(lambda url: url.rstrip("/") + "/")
+]
+Text = Annotated[str, _must(str.isprintable, "must be plain text on one line")]
+Key = Annotated[str, _must(lambda key: len(key) >= 32, "must have 32 characters or more")]
+Port = Annotated[int, Field(ge=0, le=65535)]
+
+
+class StoreSettings(BaseModel):
+    """All that `migrate` and `rotate-key` need."""
+
+    model_config = ConfigDict(alias_generator=str.upper, frozen=True)
+
+    secret_key: Key
+    new_secret_key: Text = ""
+    database_url: Annotated[
+        Text,
+        AfterValidator(lambda url: re.sub(r"^(\w+)\+(?:asyncpg|aiosqlite|psycopg2?)", r"\1", url)),
+        _like(r"sqlite:///(?!:memory:)[^?]+|postgres(ql)?://.*", "must be sqlite:///FILE or postgresql://…"),
+    ] = "sqlite:///pubhub-bot.db"
+    log_level: Annotated[
+        str,
+        BeforeValidator(str.upper),
+        _like("DEBUG|INFO|WARNING|ERROR|CRITICAL", "must be DEBUG, INFO, WARNING, ERROR or CRITICAL"),
+    ] = "INFO"
+
+    def __repr_args__(self) -> list[tuple[str | None, object]]:
+        return []  # Most of the values are secrets.
+
+    @classmethod
+    def load(cls, overrides: Mapping[str, str] | None = None) -> Self:
+        """The environment wins over .env, and an empty value counts as none."""
+        values, problems = env_file.read(Path(".env"))
+        misspelt = set(values) - {name.upper() for name in Settings.model_fields}
+        values |= {name: value for name, raw in os.environ.items() if (value := env_file.clean(raw))}
+        values |= overrides or {}
+        unset = [name.upper() for name in cls.model_fields if name.upper() not in values]
+        for name in sorted(misspelt):
+            if meant := difflib.get_close_matches(name, unset, n=1, cutoff=0.88):
+                problems.append(f".env has {name}, which is not a setting. Did you mean {meant[0]}?")
+        return cls.of(values, problems)
+
+    @classmethod
+    def of(cls, values: Mapping[str, str], problems: list[str] | None = None) -> Self:
+        problems = [*(problems or ()), *cls._missing_together(values)]
+        try:
+            settings = cls.model_validate(values)
+        except ValidationError as failure:
+            for error in failure.errors(include_input=False):
+                wish = re.sub(r"^Value error, |^Input (?=should)", "", error["msg"])
+                problems.append(f"{error['loc'][0]} {'is missing' if error['type'] == 'missing' else wish}.")
+        if problems:
+            raise SettingsError(problems)
+        return settings
+
+    @classmethod
+    def _missing_together(cls, values: Mapping[str, str]) -> list[str]:
+        return []
+
+
+class Settings(StoreSettings):
+    slack_bot_token: Annotated[Text, _like(r"xoxb-[!-~]+", "must be the bot token, which begins with xoxb-")]
+    slack_signing_secret: Text | None = None
+    slack_app_token: Annotated[Text, _like(r"xapp-[!-~]+", "must begin with xapp-")] | None = None
+    slack_api_url: BaseUrl = "https://slack.com/api/"
+    pubhub_url: Annotated[
+        BaseUrl,
+        _must(
+            lambda url: (version_in(url) or (0,)) >= (2, 6),
+            "must end in a version of 2.6 or later, such as /v2_7/",
+        ),
+    ]
+    pubhub_retailer_id: Text
+    pubhub_retailer_key: Text
+    pubhub_client_id: Text
+    borchk_url: Url
+    borchk_requester: Text
+    borchk_library_code: Annotated[str, _like(r"(?i)(DK-)?[0-9]{6}", "must look like DK-775100 or 775100")]
+    fbi_url: Url | None = None
+    fbi_token_url: Url = "https://login.bib.dk/oauth/token"  # noqa: S105
+    fbi_client_id: Text = ""
+    fbi_client_secret: Text = ""
+    fbi_agency_id: Annotated[
+        str,
+        BeforeValidator(lambda code: code.upper().removeprefix("DK-")),
+        _like("[0-9]{6}", "must look like 775100"),
+    ] = ""
+    host: Text = "127.0.0.1"
+    port: Port = 3000
+    worker_port: Port | None = None
+    public_url: BaseUrl | None = None
+    reader_url: Url | None = None
+    player_url: Url = "https://play.pubhub.dk/index141.html"
+    support_channel: (
+        Annotated[str, _like(r"[CG][A-Z0-9]+", "must be the channel's ID, such as C0123ABCD, not its name")]
+        | None
+    ) = None
+    support_language: Annotated[str, BeforeValidator(str.lower), _like("en|da", "must be en or da")] = "en"
+    metrics_token: Text | None = None
+    poll_rate: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 20
+    poll_concurrency: Annotated[int, Field(ge=1, le=64)] = 8
+
+    @classmethod
+    def _missing_together(cls, values: Mapping[str, str]) -> list[str]:
+        problems = []
+        if not values.keys() & {"SLACK_SIGNING_SECRET", "SLACK_APP_TOKEN"}:
+            problems.append(
+                "SLACK_SIGNING_SECRET is missing. (For Socket Mode, set SLACK_APP_TOKEN instead.)"
+            )
+        if values.keys() & _FBI:
+            problems += [
+                f"{name} is missing: search needs all four FBI settings."
+                for name in _FBI
+                if name not in values
+            ]
+        return problems
