@@ -5,6 +5,7 @@ import secrets
 from contextvars import ContextVar
 
 from handlers.request import Request
+from handlers.slack import SLACK_ERRORS
 from handlers.views import problems
 from services.library import Library
 from services.problems import LoanInDoubt, Problem, Refused
@@ -36,6 +37,8 @@ async def record(library: Library, card: Card | None, error: Exception) -> str:
         elif isinstance(failure, UpstreamError):
             log.warning("Could not answer: %s", failure)
             await library.incidents.note_failure(failure)
+        elif isinstance(error, SLACK_ERRORS):
+            log.warning("Slack did not confirm a call: %s", error)
         elif not isinstance(error, Problem):
             log.error("A request failed", exc_info=error)
     except Exception:

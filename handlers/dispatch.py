@@ -21,7 +21,6 @@ from handlers.slack import SLACK_ERRORS, Person, Slack
 from handlers.views.kit import Json
 from handlers.voice import LANGUAGES, translations
 from services import metrics
-from services.courier import DeliveryInDoubt
 from services.library import Library
 from services.problems import OutOfDate, TooManyRequests
 from services.upstream import answer_within
@@ -99,12 +98,12 @@ class Dispatcher:
                 try:
                     with answer_within(ANSWER_SECONDS):
                         await self._handle(route, request)
-                except DeliveryInDoubt:
-                    raise  # The answer may be on screen, so an error must not follow it.
-                except Exception as error:  # noqa: BLE001
+                except Exception as error:
+                    if isinstance(error, SLACK_ERRORS) and request.reply.has_shown:
+                        raise  # The answer may be on screen, or there is no way left to show anything.
                     outcome = await boundary.answer(request, error)
                 request.reply.acknowledge(request.t)
-                if Trait.CHANGES_SHELF in route.traits:
+                if Trait.CHANGES_SHELF in route.traits and outcome != "failed":
                     with answer_within(ANSWER_SECONDS):
                         await shelf.redraw(request)
         except SLACK_ERRORS as error:

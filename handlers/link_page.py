@@ -13,7 +13,7 @@ from handlers.request import Request, Route, Trait
 from handlers.views import linking as views
 from handlers.views import problems
 from handlers.voice import language_of
-from services.problems import Problem
+from services.problems import BadInput, Mistake, Problem
 from services.upstream import answer_within
 
 _TEMPLATE = Environment(loader=PackageLoader("handlers"), autoescape=True).get_template("link.html")
@@ -58,7 +58,10 @@ class LinkPage:
             return _page(request, 422 if isinstance(error, Problem) else 503, error=text)
 
     async def _submit(self, http: web.Request, request: Request) -> web.Response:
-        form = await http.post()
+        try:
+            form = await http.post()
+        except (ValueError, LookupError):
+            raise BadInput(Mistake.CARD) from None
         number, pin = (value if isinstance(value := form.get(name), str) else "" for name in ("card", "pin"))
         with answer_within(ANSWER_SECONDS):
             card = await self._linking.prove(request.patron.user_id, number, pin)

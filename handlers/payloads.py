@@ -42,7 +42,7 @@ def read_click(body: Json, request: Request) -> str:
     action, view, reply = body["actions"][0], body.get("view") or {}, request.reply
     name: str = action["action_id"].partition("#")[0]
     request.text = action.get("value") or ""
-    if name == Action.MENU:
+    if name == Action.MENU and "selected_option" in action:
         name, _, request.text = action["selected_option"]["value"].partition(" ")
     reply.response_url = body.get("response_url")
     if view.get("type") == "home":

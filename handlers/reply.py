@@ -25,10 +25,12 @@ class Reply:
     replaces: bool = False  # The click was in an ephemeral message, which the answer takes the place of.
     ack: asyncio.Future[Json] | None = None  # A submitted form waits for this.
     preface: Screen | None = None  # Goes above the next answer.
+    has_shown: bool = False
     _opening: asyncio.Task[None] | None = None
 
     async def show(self, t: Voice, screen: Screen, *, aside: bool = False) -> None:
         """`aside` leaves the clicked message standing, so that the person can try again."""
+        self.has_shown = True
         if self.preface:
             screen, self.preface = self.preface.above(screen), None
         if self.ack and not self.ack.done():

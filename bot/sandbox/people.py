@@ -138,7 +138,7 @@ class People:
 
     async def _over_socket(self, kind: str, payload: Json) -> Json:
         envelope_id = secrets.token_hex(8)
-        ack = self._acks[envelope_id] = asyncio.get_running_loop().create_future()
+        ack = self._acks[envelope_id] = asyncio.Future[Json]()
         await self.sockets[-1].send_json({"type": kind, "envelope_id": envelope_id, "payload": payload})
         try:
             return await ack

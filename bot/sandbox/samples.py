@@ -75,12 +75,13 @@ def cover(title: Title) -> str:
     lines = textwrap.wrap(title.name, 11, break_long_words=False)[:3]
     colour = _COLOURS[zlib.crc32(title.name.encode()) % len(_COLOURS)]
     size = min(44, 380 // max(map(len, lines), default=1))
+    top = 92 - len(lines) * size // 2
     name = "".join(f'<tspan x="120" dy="{size}">{escape(line)}</tspan>' for line in lines)
     return (
         '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 240 240" fill="#f7f0df" '
         'font-family="Georgia, serif" text-anchor="middle">'
         f'<rect width="240" height="240" fill="{colour}"/>'
         '<path d="M10 10h220v220H10zM90 172h60" fill="none" stroke="#f7f0df" stroke-width="2" opacity=".6"/>'
-        f'<text y="{92 - len(lines) * size // 2}" font-size="{size * 0.8:.0f}" font-weight="bold">{name}</text>'
+        f'<text y="{top}" font-size="{size * 0.8:.0f}" font-weight="bold">{name}</text>'
         f'<text x="120" y="204" font-size="17">{escape(title.author)}</text></svg>'
     )

@@ -6,6 +6,7 @@ from handlers.views.kit import Json, Screen
 from handlers.voice import N_, Voice
 from services import problems
 from services.borchk import BorChkRefusal, Status
+from services.courier import DeliveryInDoubt, NotDelivered
 from services.problems import BadInput, Mistake, PinLocked, Refused, WrongPin
 from services.typed_text import LONGEST_SEARCH, LONGEST_TEXT
 from services.upstream import UpstreamError
@@ -129,6 +130,8 @@ def _failure(t: Voice, error: Exception) -> str:
             )
         case UpstreamError(service="FBI"):
             return t("Search does not work just now. Use the book's ISBN, or a link that holds it.")
+        case NotDelivered() | DeliveryInDoubt():
+            return t("Slack did not accept that just now. Try again, and tell the library if it goes on.")
         case UpstreamError():
             return t(
                 "Pubhub, the library's lending service, does not answer just now. Try again in a few minutes."

@@ -1,0 +1,34 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: install demo test check soak bench
+
+install: .venv/runs
+
+demo: .venv/runs
+	$(BIN)/pubhub-bot demo $(ARGS)
+
+test: .venv/tests
+	$(BIN)/pytest -n auto --maxprocesses 4 $(ARGS)
+
+check: .venv/tests
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+soak: .venv/tests
+	$(BIN)/python -m benchmarks.soak $(ARGS)
+
+bench: .venv/tests
+	$(BIN)/python -m benchmarks.bench $(ARGS)
+
+.venv/runs: requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed. Name one: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --requirement requirements.txt --editable .
+	@touch $@
+
+.venv/tests: .venv/runs requirements-dev.txt
+	$(BIN)/pip install --quiet --requirement requirements-dev.txt
+	@touch $@

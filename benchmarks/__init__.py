@@ -1,0 +1,1 @@
+"""Measurements of the real bot against the sandbox: the benchmark and the soak."""

@@ -1,0 +1,46 @@
+import shutil
+
+import pytest
+from playwright.async_api import async_playwright, expect
+
+from bot import demo
+from bot.sandbox import samples
+
+CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+OFFLINE = [
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    *("--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"),
+]
+
+
+@pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed, so the demo page is not walked")
+async def test_a_newcomer_walks_the_demo():
+    async with demo.chat_page() as address, async_playwright() as playwright:
+        browser = await playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE)
+        page, complaints, fetched = await browser.new_page(), [], []
+        page.on("pageerror", lambda error: complaints.append(error))
+        page.on("console", lambda message: complaints.append(message.text))
+        page.on("request", lambda request: fetched.append(request.url))
+        await page.goto(address)
+
+        async def click(name, then):
+            await page.get_by_role("button", name=name, exact=True).last.click()
+            await expect(page.locator("body")).to_contain_text(then, timeout=30_000)
+
+        await click("/borrow 9788799900015", "Available now")
+        await click("Link my library card", "cannot mask your PIN")
+        await page.get_by_label("Card number or CPR number").fill(samples.CARD)
+        await page.get_by_label("PIN", exact=True).fill(samples.PIN)
+        await click("Link card", "Your library card is linked")
+        await click("Borrow", "You have borrowed the book")
+        await click("/reserve 9788799900039", "You are in the queue")
+        await click("Make my reservation ready", "Your reservation is ready")
+        await click("Skip a day", "Your loan ends soon")
+        await click("Library: Home", "Loans (2)")
+        await page.get_by_label("Slack language").select_option("da-DK")
+        await expect(page.locator("#feed")).to_contain_text("Lån (2)", timeout=30_000)
+        await page.get_by_label("You are").select_option("U0LIBRARIAN")
+        await click("/library lookup @sample.patron", "a reservation is ready")
+        await browser.close()
+    assert complaints == []
+    assert all(url.startswith(address) for url in fetched)

@@ -1,0 +1,95 @@
+import os
+from pathlib import Path
+
+import pytest
+
+from bot.env_file import SettingsError
+from bot.settings import Settings
+
+GOOD = {
+    "SLACK_BOT_TOKEN": "xoxb-1",
+    "SLACK_APP_TOKEN": "xapp-1",
+    "PUBHUB_URL": "https://pubhub.example/v2_6/",
+    "PUBHUB_RETAILER_ID": "816",
+    "PUBHUB_RETAILER_KEY": "nøgle${HOME}#1",
+    "PUBHUB_CLIENT_ID": "c",
+    "BORCHK_URL": "https://borchk.example/soap",
+    "BORCHK_REQUESTER": "r",
+    "BORCHK_LIBRARY_CODE": "775100",
+    "SECRET_KEY": "k" * 32,
+}
+EXAMPLE = (Path(__file__).parents[2] / ".env.example").read_text()
+
+
+def written(line="{}={}\n"):
+    return "".join(line.format(*pair) for pair in GOOD.items())
+
+
+@pytest.fixture
+def load(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(os, "environ", {})
+
+    def load(content):
+        (tmp_path / ".env").write_bytes(content if isinstance(content, bytes) else content.encode())
+        return Settings.load()
+
+    return load
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        written().encode("utf-8-sig"),
+        written().encode("utf-16"),
+        written().encode("utf-16-le"),
+        written().encode("utf-16-be"),
+        written("{}={}\r\n"),
+        written("{}={}\r"),
+        written('export {}="{}"  # A note.\n'),
+        written("  {} = '{}' \n\n"),
+        written("{}=\u201c{}\u201d\u00a0\n"),
+        written().replace("v2_6/", "v2_6") + "PUBLIC_URL=\nOTHER_TOOL=1",
+    ],
+)
+def test_a_dotenv_works_as_people_save_it(load, content):
+    assert load(content) == Settings.of(GOOD)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (written().encode("cp1252"), "Save it as UTF-8"),
+        (written() + "\nPORT: 80", "line 12: write NAME=value"),
+        (written() + 'HOST="a\n', "line 11: write NAME=value"),
+        (written() + "SECRET_KEY=" + "j" * 32, "SECRET_KEY is set a second time"),
+        (written() + "SUPORT_CHANNEL=C1", "Did you mean SUPPORT_CHANNEL"),
+        (written().replace("v2_6", "v1_3"), "2.6 or later"),
+        (written() + "SUPPORT_CHANNEL='#help'", "channel's ID"),
+        (written() + "PUBLIC_URL=http://library.example", "PUBLIC_URL must be an https"),
+        (written() + "FBI_URL=https://fbi.example", "FBI_CLIENT_ID is missing"),
+    ],
+)
+def test_what_cannot_be_read_names_its_cause(load, content, cause):
+    with pytest.raises(SettingsError, match=cause):
+        load(content)
+
+
+def test_every_problem_is_listed_at_once_without_its_value(load):
+    with pytest.raises(SettingsError) as raised:
+        load("SECRET_KEY=too-short\nPORT=eighty\nDATABASE_URL=mysql://u:hidden@h/d")
+    named = {problem.split()[0] for problem in raised.value.problems}
+    assert named == GOOD.keys() - {"SLACK_APP_TOKEN"} | {"SLACK_SIGNING_SECRET", "PORT", "DATABASE_URL"}
+    assert not [value for value in ("too-short", "hidden") if value in str(raised.value)]
+
+
+def test_the_environment_wins_and_settings_do_not_print(load):
+    os.environ["PUBHUB_RETAILER_ID"] = " 999 "
+    settings = load(written())
+    assert settings.pubhub_retailer_id == "999"
+    assert "xoxb" not in f"{settings} {settings!r}"
+
+
+def test_the_example_names_only_real_settings():
+    named = {line.partition("=")[0] for line in EXAMPLE.splitlines() if line[:1].isupper()}
+    assert GOOD.keys() <= named <= {name.upper() for name in Settings.model_fields}

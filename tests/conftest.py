@@ -1,0 +1,105 @@
+import logging
+import os
+from pathlib import Path
+
+import aiohttp
+import pytest
+from hypothesis import settings
+
+from benchmarks import postgres
+from bot.sandbox import Sandbox
+from tests.world import Clock, World
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome, report.longrepr = "failed", f"Nothing may be skipped in CI: {report.longrepr}"
+    return report
+
+
+def pytest_generate_tests(metafunc):
+    if metafunc.definition.get_closest_marker("both_databases") and "database_url" in metafunc.fixturenames:
+        metafunc.parametrize("database_url", ["sqlite", "postgresql"], indirect=True)
+
+
+@pytest.fixture(scope="session")
+def contracts():
+    if not os.environ.get("CONTRACTS_DIR"):
+        pytest.skip("CONTRACTS_DIR does not name a folder with the vendors' schemas")
+    return Path(os.environ["CONTRACTS_DIR"]).resolve()
+
+
+@pytest.fixture(scope="session")
+def cluster():
+    if not postgres.binaries():
+        pytest.skip(postgres.MISSING)
+    with postgres.cluster() as started:
+        yield started
+
+
+@pytest.fixture
+def database_url(request, tmp_path):
+    if getattr(request, "param", None) == "postgresql":
+        return request.getfixturevalue("cluster").new_database()
+    return f"sqlite:///{tmp_path}/bot.db"
+
+
+@pytest.fixture
+def clock():
+    return Clock()
+
+
+@pytest.fixture
+async def sandbox(clock):
+    async with Sandbox(clock) as started:
+        yield started
+
+
+@pytest.fixture
+async def http():
+    async with aiohttp.ClientSession() as session:
+        yield session
+
+
+@pytest.fixture
+async def world(sandbox, clock, database_url, caplog):
+    """Every story also proves that Slack took each view, and that no secret got out."""
+    for package in ("bot", "handlers", "services", "storage"):
+        caplog.set_level(logging.DEBUG, package)
+    world = World(sandbox, clock, database_url)
+    await world.start()
+    yield world
+    for faults in (world.pubhub, world.borchk, world.fbi, world.slack.faults):
+        faults.clear()
+    await world.stop()
+    records = caplog.get_records("call")
+    logged = "\n".join(record.getMessage() for record in records)
+    shown = world.everything_shown()
+    assert world.slack.rejected == []
+    assert [record for record in records if record.levelno >= logging.ERROR] == []
+    assert "pin-4711" not in shown + logged
+    assert not [card for card in world.lender.borrowers if card in shown + logged]
+    assert not [
+        title for title in world.lender.titles.values() if title.name in logged or title.isbn in logged
+    ]
+
+
+@pytest.fixture
+async def patron(world):
+    return await world.patron()
+
+
+@pytest.fixture
+def free(world):
+    return world.isbn("Lykke-Per")
+
+
+@pytest.fixture
+def out(world):
+    """A book whose copies are all out until 20 January."""
+    return world.isbn("Kongens fald")

@@ -1,0 +1,90 @@
+import logging
+
+import pytest
+from sqlalchemy import text
+
+from bot.sandbox.faults import Fault
+from handlers import dispatch
+from handlers.actions import Action
+
+
+@pytest.mark.parametrize("line", ["/borrow", "/reserve  ", "/borrow help"])
+async def test_no_argument_gets_short_help(patron, line):
+    assert "Which book" in await patron.says(line)
+
+
+async def test_an_unknown_subcommand_gets_help_and_is_not_echoed(patron):
+    assert "I do not know that command" in await patron.says(f"/library {patron.card.card}")
+    assert "no loans" in await patron.says("/library  *LOANS* ")
+
+
+@pytest.mark.parametrize(
+    "pasted",
+    [
+        "<tel:9788799900015|978-87-999-0001-5>",
+        "<https://example.org/work?id=1&amp;isbn=9788799900015|example.org/work>",
+        "*ISBN:* `978\u201187\u2011999\u20110001\u20115`",
+    ],
+)
+async def test_a_book_is_taken_as_slack_passes_it_on(patron, pasted):
+    assert "Lykke-Per" in await patron.says(f"/borrow {pasted}")
+
+
+async def test_mistakes_in_a_book_are_named(patron):
+    assert "probably has a typo" in await patron.says("/borrow 9788799900016")
+    assert "too long" in await patron.says("/borrow " + "a" * 3000)
+
+
+async def test_the_language_follows_slack_until_it_is_chosen(world, free):
+    patron = await world.patron(locale="da-DK")
+    await patron.says(f"/borrow {free}")
+    assert "Lånt til den 10. februar 2027 kl. 10.00" in await patron.clicks("Lån")
+    await patron.sets(language="en")
+    assert "Yours until" in await patron.says("/library loans")
+
+
+async def test_no_button_value_can_break_a_handler(world):
+    librarian = world.librarian()
+    await librarian.links()
+    for action in [*Action, "from_the_future"]:
+        for value in ("²", "9" * 2000, "x:²"):
+            answer = await librarian.forges(action, value)
+            assert "went wrong" not in str(answer)
+    assert "out of date" in answer
+
+
+async def test_an_event_that_is_delivered_again_is_handled_once(world, patron):
+    world.slack.faults.calls.clear()
+    for _ in range(2):
+        await world.people.open_home(patron.id, "Ev1")
+        await world.start()
+    assert world.slack.faults.calls["views.publish"] == 1
+
+
+async def test_too_many_requests_are_refused_for_that_person_alone(world, patron, monkeypatch):
+    monkeypatch.setattr(dispatch, "MOST_PER_MINUTE", 3)
+    answers = [await patron.says("/library help") for _ in range(14)]
+    assert any("Wait a minute" in answer for answer in answers)
+    assert any("is busy" in answer for answer in answers)
+    assert "what I can do" in await world.person().says("/library help")
+
+
+async def test_work_in_hand_is_capped(world, patron, free, monkeypatch):
+    monkeypatch.setattr(dispatch, "MOST_AT_ONCE", 2)
+    world.pubhub.add("*", Fault.STALL)
+    for _ in range(3):
+        await world.people.command(patron.id, f"/borrow {free}")
+    assert "is busy" in patron.seen[-1]
+    assert len(world.running.dispatcher.tasks) == 2
+
+
+async def test_an_unexpected_error_gives_a_reference_and_no_details(world, patron, caplog):
+    await world.db.change(text("ALTER TABLE card RENAME TO gone"))
+    answer = await patron.says("/library")
+    assert "Something went wrong on our side" in answer
+    assert "Reference: " in answer
+    assert "card" not in answer
+    assert [record.message for record in caplog.records if record.levelno == logging.ERROR] == [
+        "A request failed"
+    ]
+    caplog.clear()

@@ -1,0 +1,72 @@
+import re
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from services import typed_text
+from services.problems import BadInput, Mistake
+from services.typed_text import Isbn, Words
+
+
+@pytest.mark.parametrize(
+    "pasted",
+    [
+        "9788702108774",
+        "978-87-02-10877-4",
+        "978\u201387\u201102\u221210877\u20144",
+        " 978 87 02 10877\u00a04.",
+        "ISBN 9788702108774",
+        "isbn-13: 978-8702108774",
+        "ISBN13 9788702108774",
+        "87-02-10877-1",
+        "*9788702108774*",
+        "`9788702108774`",
+        "\u202a978\u200b8702\u00ad108774\ufeff",
+        "\uff19\uff17\uff188702108774",
+        "https://example.org/ting/object/870970-basis%3A1?isbn=9788702108774&x=1",
+        "example.org/dp/8702108771",
+        "Downtown (9788702108774)",
+    ],
+)
+def test_an_isbn_is_found_as_people_paste_it(pasted):
+    assert typed_text.book(pasted) == Isbn("9788702108774")
+
+
+@pytest.mark.parametrize(
+    ("typed", "mistake"),
+    [
+        ("9788702108775", Mistake.CHECK_DIGIT),
+        ("978870210877", Mistake.ISBN_LENGTH),
+        ("9788702108774 9788799900015", Mistake.SEVERAL_BOOKS),
+        ("https://example.org/book", Mistake.LINK_WITHOUT_ISBN),
+        ("010190-0001", Mistake.PERSONAL_NUMBER),
+        ("0101900007", Mistake.PERSONAL_NUMBER),
+        ("mit cpr er 010190 0001", Mistake.PERSONAL_NUMBER),
+    ],
+)
+def test_a_mistake_is_named(typed, mistake):
+    with pytest.raises(BadInput) as raised:
+        typed_text.book(typed)
+    assert raised.value.mistakes == (mistake,)
+
+
+@pytest.mark.parametrize("title", ["1984", "Danmark 1940-1945", "J.P. Jacobsen", "Fahrenheit 451"])
+def test_titles_with_numbers_are_words(title):
+    assert typed_text.book(title) == Words(title)
+
+
+@given(st.text(max_size=8), st.sampled_from(["", "-", " ", "\u2013", "\u200b", " - "]), st.text(max_size=8))
+def test_words_never_hold_a_cpr_number(before, separator, after):
+    try:
+        found = typed_text.book(f"{before}010190{separator}1234{after}")
+    except BadInput:
+        return
+    assert isinstance(found, Isbn) or "0101901234" not in re.sub(r"\D", "", found.text)
+
+
+@pytest.mark.parametrize(
+    ("typed", "number"), [("010190-0001", "0101900001"), (" 00 12 ", "0012"), ("ab-12", "ab-12")]
+)
+def test_a_card_number_keeps_its_zeros_and_letters(typed, number):
+    assert typed_text.card_number(typed) == number
