@@ -82,10 +82,10 @@ async def link_many(
     ]
     async with aclosing(Database(settings["DATABASE_URL"], settings["SECRET_KEY"])) as db:
         await schema.migrate(db)
+        never_quiet = db.vault.seal({"quiet_from": 0, "quiet_until": 0})  # A run may be at any hour.
         async with db.transaction() as connection:
             rows = [
-                {"user_id": user, "timezone": "Europe/Copenhagen", "sealed": db.vault.seal({})}
-                for user in linked
+                {"user_id": user, "timezone": "Europe/Copenhagen", "sealed": never_quiet} for user in linked
             ]
             await connection.execute(insert(PatronRow), rows)
             await connection.execute(

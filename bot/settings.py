@@ -144,7 +144,7 @@ class Settings(StoreSettings):
     ) = None
     support_language: Annotated[str, BeforeValidator(str.lower), _like("en|da", "must be en or da")] = "en"
     metrics_token: Text | None = None
-    poll_rate: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 20
+    poll_rate: Annotated[int, Field(ge=0)] = 20
     poll_concurrency: Annotated[int, Field(ge=1, le=64)] = 8
 
     @classmethod

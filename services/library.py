@@ -56,4 +56,4 @@ class Library:
         self.support = Support(db, pubhub, self.catalogue, clock)
         pacer = Pacer(pace, pubhub.upstream)
         means = Means(db, pubhub, self.lending, self.accounts, self.incidents, courier, pacer, clock)
-        self.reminders = Rounds(means, pace.cards_at_once)
+        self.reminders = Rounds(means, pace.visitors)

@@ -16,8 +16,13 @@ _GIVE_WAY_FOR = 1.0
 class Pace:
     """For one process. A rate of 0 lifts the cap."""
 
-    calls_per_second: float = 20
+    calls_per_second: int = 20
     cards_at_once: int = 8
+
+    @property
+    def visitors(self) -> int:
+        """More than the rate can feed would spend their time, and their leases, waiting for a turn."""
+        return min(self.cards_at_once, self.calls_per_second or self.cards_at_once)
 
 
 class Pacer:

@@ -41,12 +41,14 @@ class Rounds:
         db, clock = self._means.db, self._means.clock
         outcome = outcome or Outcome()
         claimed: deque[schedule.Claim] = deque()
-        claiming = asyncio.Lock()
+        claiming, batch, may_be_more = asyncio.Lock(), 2 * self._cards_at_once, True
 
         async def next_claim() -> schedule.Claim | None:
+            nonlocal may_be_more
             async with claiming:
-                if not (claimed or self._is_stopping or self._means.pacer.is_paused(clock())):
-                    claimed.extend(await schedule.claim(db, clock(), 2 * self._cards_at_once))
+                if may_be_more and not (claimed or self._is_stopping or self._means.pacer.is_paused(clock())):
+                    claimed.extend(await schedule.claim(db, clock(), batch))
+                    may_be_more = len(claimed) == batch
                 return claimed.popleft() if claimed and not self._is_stopping else None
 
         async def work() -> None:

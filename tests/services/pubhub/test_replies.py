@@ -26,7 +26,8 @@ def read(content):
 
 
 def order(expires="2027-02-01 10:00:00", format_id=58):
-    return f'<orderitem><loanexpiredate>{expires}</loanexpiredate><book id="1"/><format id="{format_id}"/></orderitem>'
+    facts = f'<loanexpiredate>{expires}</loanexpiredate><book id="1"/><format id="{format_id}"/>'
+    return f"<orderitem>{facts}</orderitem>"
 
 
 @pytest.mark.parametrize(
