@@ -7,7 +7,7 @@ import time
 from collections.abc import AsyncIterator, Callable
 from dataclasses import dataclass
 from datetime import timedelta
-from statistics import median
+from statistics import mean, median
 
 import aiohttp
 
@@ -20,6 +20,7 @@ from services.pubhub import Pubhub
 PUBHUB_SECONDS = 0.1
 RATE = 100
 PEOPLE = 200
+ROUNDS = 3
 
 
 async def answers(scale: float) -> AsyncIterator[Row]:
@@ -63,7 +64,10 @@ async def answers(scale: float) -> AsyncIterator[Row]:
 @dataclass(frozen=True)
 class Load:
     acks: list[float]
-    cpu: float
+    cpu: list[float]  # Seconds for each command, in each round.
+
+    def __add__(self, other: "Load") -> "Load":
+        return Load(self.acks + other.acks, self.cpu + other.cpu)
 
 
 async def _load(bench: Rig, process: Process, seconds: float, isbn: Callable[[], str]) -> Load:
@@ -86,7 +90,7 @@ async def _load(bench: Rig, process: Process, seconds: float, isbn: Callable[[],
             await asyncio.sleep(began + number / RATE - time.perf_counter())
             group.create_task(command(user_id, line))
     await until(lambda: bench.shown >= shown + len(lines))
-    return Load(acks, (process.cpu_seconds() - cpu) / len(lines))
+    return Load(acks, [(process.cpu_seconds() - cpu) / len(lines)])
 
 
 async def under_load(scale: float) -> AsyncIterator[Row]:
@@ -101,11 +105,14 @@ async def under_load(scale: float) -> AsyncIterator[Row]:
         def unknown() -> str:
             return bench.new_title().isbn
 
-        async with running(bench.process(module="benchmarks.bare_bolt")) as process:
-            bare = await _load(bench, process, seconds, unknown)
+        bare, cold, warm = Load([], []), Load([], []), Load([], [])
+        for _ in range(ROUNDS):  # In turns, so that a slow spell of the machine falls on both.
+            async with running(bench.process(module="benchmarks.bare_bolt")) as process:
+                bare += await _load(bench, process, seconds / ROUNDS, unknown)
+            async with running(bench.process("serve", "--no-scheduler")) as process:
+                cold += await _load(bench, process, seconds / ROUNDS, unknown)
+                warm += await _load(bench, process, seconds / ROUNDS, known.__next__)
         async with running(bench.process("serve", "--no-scheduler")) as process:
-            cold = await _load(bench, process, seconds, unknown)
-            warm = await _load(bench, process, seconds, known.__next__)
             faults.add("*", Fault.STALL)
             loads["Pubhub hung"] = await _load(bench, process, seconds, unknown)
             faults.clear()
@@ -125,5 +132,5 @@ async def under_load(scale: float) -> AsyncIterator[Row]:
     slowest = max(max(load.acks) for load in loads.values())
     yield Row("Slowest acknowledgement, in seconds", f"of {2 * len(bare.acks)} commands", slowest, 3)
     for name, load in (("a title seen before", warm), ("a new title", cold)):
-        figures = f"{load.cpu * 1000:.2f} ms; bare Bolt {bare.cpu * 1000:.2f} ms"
-        yield Row(f"CPU per `/borrow`, {name}", figures, load.cpu / bare.cpu, 2)
+        figures = f"{mean(load.cpu) * 1000:.2f} ms; bare Bolt {mean(bare.cpu) * 1000:.2f} ms"
+        yield Row(f"CPU per `/borrow`, {name}", figures, mean(load.cpu) / mean(bare.cpu), 2)

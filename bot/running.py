@@ -88,6 +88,7 @@ async def until_stopped(bot: Bot, *, answers: bool, reminds: bool) -> None:
         # What start-up has loaded is never garbage, and walking it would pause every request in hand.
         gc.collect()
         gc.freeze()
+        gc.set_threshold(10_000)
         log.info("Started")
         await stop.wait()
         log.info("Stopping")

@@ -17,7 +17,7 @@ from handlers.courier import SlackCourier
 from handlers.features import ROUTES, shelf, support
 from handlers.reply import Reply
 from handlers.request import Request, Route, Trait
-from handlers.slack import SLACK_ERRORS, Person, Slack
+from handlers.slack import SLACK_ERRORS, Slack
 from handlers.views.kit import Json
 from handlers.voice import LANGUAGES, translations
 from services import metrics
@@ -82,12 +82,13 @@ class Dispatcher:
 
     async def introduce(self, request: Request) -> None:
         """Find out who is asking."""
-        asking = asyncio.ensure_future(self._person(request.patron.user_id))
         patron = request.patron
         try:
             patron = await self.library.accounts.patron(patron.user_id)
-        finally:
-            request.person = await asking
+        finally:  # Without the database, the error is still told in the right language.
+            with suppress(TimeoutError):
+                async with asyncio.timeout(_PERSON_SECONDS):
+                    request.person = await self.courier.slack.person(patron.user_id)
             request.become(patron)
 
     async def run(self, name: str, route: Route, request: Request) -> None:
@@ -126,12 +127,6 @@ class Dispatcher:
         if Trait.STAFF_ONLY in route.traits:
             await support.require_staff(request)
         await route.handler(request)
-
-    async def _person(self, user_id: str) -> Person | None:
-        with suppress(TimeoutError):
-            async with asyncio.timeout(_PERSON_SECONDS):
-                return await self.courier.slack.person(user_id)
-        return None
 
     def _listener(
         self, read: Reader

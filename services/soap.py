@@ -6,6 +6,7 @@ zeep does not read the replies. Pubhub's contract types them as xs:any, and BorC
 import io
 import re
 from collections.abc import Mapping
+from xml.sax.saxutils import escape
 
 import zeep
 from lxml import etree
@@ -26,9 +27,26 @@ class Contract:
     def __init__(self, wsdl: bytes) -> None:
         client = zeep.Client(io.BytesIO(wsdl), settings=zeep.Settings(forbid_dtd=True, forbid_external=True))
         (self._binding,) = client.wsdl.bindings.values()
+        self._templates: dict[tuple[str, ...], tuple[bytes, dict[str, str]]] = {}
 
     def request(self, operation: str, arguments: Mapping[str, object]) -> tuple[bytes, dict[str, str]]:
         """The body and headers of a call. An argument that is None is left out."""
+        given = {name: value for name, value in arguments.items() if value is not None}
+        texts = {
+            name.encode(): value
+            for name, value in given.items()
+            if isinstance(value, str) and value.isprintable()
+        }
+        if len(texts) < len(given):
+            return self._write(operation, given)
+        # zeep is the dearest part of a call, so it writes each shape of flat request once, with blanks.
+        shape = (operation, *given)
+        if shape not in self._templates:
+            self._templates[shape] = self._write(operation, {name: f"%({name})s" for name in given})
+        template, headers = self._templates[shape]
+        return template % {name: escape(text).encode() for name, text in texts.items()}, dict(headers)
+
+    def _write(self, operation: str, arguments: Mapping[str, object]) -> tuple[bytes, dict[str, str]]:
         message = self._binding.get(operation).create(**arguments)
         headers = {"SOAPAction": message.headers["SOAPAction"], "Content-Type": "text/xml; charset=utf-8"}
         return etree.tostring(message.content, encoding="utf-8", xml_declaration=True), headers

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import asyncpg
-from sqlalchemy import Executable, Row, event, func, make_url, select
+from sqlalchemy import Connection, Executable, NullPool, Row, create_engine, event, func, make_url, select
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.engine.interfaces import DBAPIConnection
 from sqlalchemy.exc import SQLAlchemyError
@@ -47,8 +47,11 @@ class Database:
         self._engine = _sqlite(self.file) if self.file else _postgresql(url)
         # SQLite takes one writer at a time, and makes the others sleep and try again. A queue is faster.
         self._writer = asyncio.Lock() if self.file else nullcontext()
+        self._reader: Connection | None = None
 
     async def aclose(self) -> None:
+        if self._reader:
+            self._reader.close()
         await self._engine.dispose()
 
     def connect(self) -> AsyncConnection:
@@ -57,6 +60,10 @@ class Database:
     async def rows(
         self, query: Executable, parameters: Mapping[str, object] | None = None
     ) -> Sequence[Record]:
+        if self.file:
+            # A WAL reader waits for no writer, so it is read in place: handing it to a thread costs more.
+            self._reader = self._reader or _sqlite_reader(self.file)
+            return self._reader.execute(query, parameters).all()
         async with self._engine.connect() as connection:
             return (await connection.execute(query, parameters)).all()
 
@@ -108,6 +115,11 @@ def _sqlite(file: Path) -> AsyncEngine:
         cursor.close()
 
     return engine
+
+
+def _sqlite_reader(file: Path) -> Connection:
+    options = {"hide_parameters": True, "isolation_level": "AUTOCOMMIT", "poolclass": NullPool}
+    return create_engine(f"sqlite:///{file}", **options).connect()
 
 
 def _postgresql(url: str) -> AsyncEngine:

@@ -2,7 +2,7 @@ import asyncio
 from datetime import timedelta
 
 import pytest
-from sqlalchemy import event
+from sqlalchemy import Engine, event
 
 from bot.sandbox.faults import Fault
 from bot.sandbox.lender import CANCELLED, MP3
@@ -225,11 +225,14 @@ async def test_a_tick_with_nothing_due_is_one_query(world, patron):
     await world.passes(days=1)
     assert world.pubhub.calls["List"] == 3
     statements = []
-    async with world.db.connect() as connection:
-        event.listen(
-            connection.sync_engine, "before_cursor_execute", lambda *call: statements.append(call[2:4])
-        )
-    await world.library.reminders.tick()
+
+    def note(*call):
+        statements.append(call[2:4])
+
+    event.listen(Engine, "before_cursor_execute", note)
+    async with world.another_bot() as worker:
+        await worker.library.reminders.tick()
+    event.remove(Engine, "before_cursor_execute", note)
     ((query, parameters),) = statements
     if world.db.file:
         async with world.db.connect() as connection:
