@@ -1,5 +1,6 @@
 import asyncio
-from contextlib import aclosing
+import sqlite3
+from contextlib import aclosing, closing
 
 import pytest
 from alembic.autogenerate import compare_metadata
@@ -119,3 +120,20 @@ async def test_unlinking_leaves_only_what_the_confirmation_names(world, busy):
     left = {name for name, rows in (await contents(world.db)).items() if rows}
     assert left == {"pin_guess", "audit", "tally", "seen_event", "secret_key"}
     assert busy.id not in str(await contents(world.db))
+
+
+async def test_a_backup_made_while_running_restores_whole(world, busy, request, tmp_path):
+    export = (await busy.says("/library export")).text
+    if world.db.file:
+        with (
+            closing(sqlite3.connect(world.db.file)) as live,
+            closing(sqlite3.connect(tmp_path / "b.db")) as backup,
+        ):
+            live.backup(backup)
+        restored = f"sqlite:///{tmp_path}/b.db"
+    else:
+        cluster = request.getfixturevalue("cluster")
+        restored = cluster.new_database()
+        cluster.restore(cluster.dump(world.settings["DATABASE_URL"]), restored)
+    await world.start(DATABASE_URL=restored)
+    assert (await busy.says("/library export")).text == export

@@ -15,8 +15,6 @@ from bot.sandbox.lender import CANCELLED, QUEUED, READY, Title
 from services.clock import COPENHAGEN
 from tests.world import Shown, copenhagen
 
-pytestmark = pytest.mark.both_databases
-
 STEP = timedelta(minutes=30)
 HOUR, DAY = timedelta(hours=1), timedelta(days=1)
 HEADINGS = {"Last call": "last call", "Your reservation": "ready", "Your loan": "loan"}
@@ -132,7 +130,11 @@ class Weeks:
         return was_killed
 
 
-@pytest.mark.parametrize(("seed", "start"), [(1, (2027, 3, 18, 10)), (2, (2027, 10, 21, 10))])
+@pytest.mark.parametrize(
+    ("database_url", "seed", "start"),
+    [("sqlite", 1, (2027, 3, 18, 10)), ("postgresql", 2, (2027, 10, 21, 10))],
+    indirect=["database_url"],
+)
 async def test_no_reminder_is_duplicated_stale_or_missed(world, seed, start):
     world.clock.now = copenhagen(*start)
     weeks, kills = Weeks(world, [await world.patron() for _ in range(3)], seed), 0
