@@ -97,7 +97,7 @@ async def _slack(bot: Bot) -> str:
 async def _socket_mode(bot: Bot) -> str:
     if not bot.settings.slack_app_token:
         return "off: Slack must reach /slack/events"
-    await bot.courier.slack.read("apps.connections.open", token=bot.settings.slack_app_token)
+    await bot.courier.slack.socket_address(bot.settings.slack_app_token)
     return "the app token is accepted"
 
 

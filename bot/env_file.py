@@ -32,9 +32,9 @@ def read(path: Path) -> tuple[dict[str, str], list[str]]:
     except FileNotFoundError:
         return {}, []
     except OSError as error:
-        return {}, [f"{path} cannot be read: {error.strerror}."]
+        raise SettingsError([f"{path} cannot be read: {error.strerror}."]) from None
     except UnicodeError:
-        return {}, [f"{path} is not plain text in UTF-8 or UTF-16. Save it as UTF-8."]
+        raise SettingsError([f"{path} is not plain text in UTF-8 or UTF-16. Save it as UTF-8."]) from None
     values: dict[str, str] = {}
     problems = []
     for line in parse_stream(io.StringIO(_INVISIBLE.sub("", text), newline=None)):

@@ -12,54 +12,46 @@ from bot import scheduler, socket_mode, web
 from bot.env_file import SettingsError
 from bot.wiring import Bot
 from handlers.dispatch import Dispatcher
-from handlers.slack import SLACK_ERRORS
+from handlers.slack import BAD_TOKEN, SLACK_ERRORS
+from handlers.work import Work
 from storage import schema
 
 log = logging.getLogger(__name__)
 
 STOP_SECONDS = 22
-_BAD_TOKEN = {"invalid_auth", "not_authed", "account_inactive", "token_revoked", "token_expired"}
 
 
 @dataclass(frozen=True)
 class Running:
-    dispatcher: Dispatcher | None
+    work: Work
     port: int | None
 
 
 @asynccontextmanager
 async def started(bot: Bot, *, answers: bool = True, reminds: bool = True) -> AsyncIterator[Running]:
-    settings = bot.settings
+    settings, work, doors = bot.settings, Work(), AsyncExitStack()
     await prepare(bot)
-    dispatcher = Dispatcher(bot.library, bot.courier) if answers else None
+    dispatcher = Dispatcher(bot.library, bot.courier, work) if answers else None
     port = settings.port if answers else settings.worker_port
-    parts = AsyncExitStack()
     try:
-        if dispatcher:
-            parts.push_async_callback(dispatcher.idle)
-        doors = AsyncExitStack()
         if port is not None:
-            try:
-                port = await doors.enter_async_context(
-                    web.listening(web.Routes(bot, dispatcher).app, settings.host, port)
-                )
-            except OSError as error:
-                raise SettingsError([f"HOST and PORT cannot be listened on: {error.strerror}."]) from None
+            port = await doors.enter_async_context(
+                web.listening(web.Routes(bot, dispatcher).app, settings.host, port)
+            )
         if dispatcher and settings.slack_app_token:
             await doors.enter_async_context(socket_mode.connected(dispatcher, settings.slack_app_token))
         if reminds:
-            await parts.enter_async_context(scheduler.scheduled(bot))
-        parts.push_async_exit(doors)  # These close first, so that no new work comes in.
-        yield Running(dispatcher, port)
+            doors.enter_context(scheduler.scheduled(bot, work))
+        yield Running(work, port)
     finally:
-        bot.library.reminders.stop()
         try:
             async with asyncio.timeout(STOP_SECONDS):
-                await parts.aclose()
+                await doors.aclose()  # First, so that no new work comes in.
+                await work.finish()
         except TimeoutError:
             log.warning("Some work was cut short. It is settled after the next start.")
-            for task in dispatcher.tasks if dispatcher else ():
-                task.cancel()
+            work.cancel()
+            await work.finish()
 
 
 async def prepare(bot: Bot) -> None:
@@ -68,7 +60,7 @@ async def prepare(bot: Bot) -> None:
     try:
         await bot.courier.slack.identity()
     except SLACK_ERRORS as error:
-        if str(error) in _BAD_TOKEN:
+        if str(error) in BAD_TOKEN:
             raise SettingsError([f"SLACK_BOT_TOKEN is rejected by Slack ({error}). Copy it again."]) from None
         log.warning("Slack does not answer yet: %s", error)
 

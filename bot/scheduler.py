@@ -2,35 +2,35 @@
 
 import asyncio
 import logging
-from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import asynccontextmanager
+from collections.abc import Awaitable, Callable, Iterator
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 
 from apscheduler.schedulers.asyncio import AsyncIOScheduler
 
 from bot.wiring import Bot
 from handlers import boundary
+from handlers.work import Work
 from storage import retention
 
 log = logging.getLogger(__name__)
 
 
-@asynccontextmanager
-async def scheduled(bot: Bot) -> AsyncIterator[None]:
-    """On leaving, jobs in hand are waited for, since APScheduler's own shutdown would cancel them."""
-    library, running = bot.library, set[asyncio.Future[None]]()
+@contextmanager
+def scheduled(bot: Bot, work: Work) -> Iterator[None]:
+    """A job runs as part of `work`, out of the reach of APScheduler's shutdown, which would cancel it."""
+    library = bot.library
 
-    async def run(name: str, job: Callable[[], Awaitable[object]]) -> None:
+    async def attempt(name: str, job: Callable[[], Awaitable[object]]) -> None:
         boundary.new_reference()
-        done = asyncio.get_running_loop().create_future()
-        running.add(done)
         try:
             await job()
         except Exception:
             log.exception("The %s job failed, and runs again at its next turn", name)
-        finally:
-            running.discard(done)
-            done.set_result(None)
+
+    async def run(name: str, job: Callable[[], Awaitable[object]]) -> None:
+        with suppress(asyncio.CancelledError):  # APScheduler would log it as a failure.
+            await asyncio.wait([work.start(attempt(name, job))])
 
     scheduler = AsyncIOScheduler(timezone=UTC, job_defaults={"coalesce": True, "misfire_grace_time": None})
     for name, job, seconds in (
@@ -43,11 +43,5 @@ async def scheduled(bot: Bot) -> AsyncIterator[None]:
     try:
         yield
     finally:
-        scheduler.pause()
         library.reminders.stop()
-        try:
-            await asyncio.sleep(0)  # A job that was handed over just now gets to begin.
-            if running:
-                await asyncio.wait(running)
-        finally:
-            scheduler.shutdown(wait=False)
+        scheduler.shutdown(wait=False)

@@ -11,6 +11,7 @@ from aiohttp import web
 from slack_bolt.async_app import AsyncBoltRequest
 from slack_sdk.signature import SignatureVerifier
 
+from bot.env_file import SettingsError
 from bot.wiring import Bot
 from handlers.dispatch import Dispatcher
 from handlers.link_page import LinkPage
@@ -87,10 +88,13 @@ async def _alive(_: web.Request) -> web.Response:
 async def listening(app: web.Application, host: str, port: int) -> AsyncIterator[int]:
     """Serve on that port, or for 0 on any, and give the port."""
     # No access log: the address of a link page is a secret.
-    runner = web.AppRunner(app, access_log=None, shutdown_timeout=10)
+    runner = web.AppRunner(app, access_log=None, shutdown_timeout=9)
     await runner.setup()
     try:
-        await web.TCPSite(runner, host, port, backlog=1024).start()
+        try:
+            await web.TCPSite(runner, host, port, backlog=1024).start()
+        except OSError as error:
+            raise SettingsError([f"HOST and PORT cannot be listened on: {error.strerror}."]) from None
         log.info("Listening on %s port %s", host, runner.addresses[0][1])
         yield runner.addresses[0][1]
     finally:

@@ -20,6 +20,7 @@ from handlers.request import Request, Route, Trait
 from handlers.slack import SLACK_ERRORS, Slack
 from handlers.views.kit import Json
 from handlers.voice import LANGUAGES, translations
+from handlers.work import Work
 from services import metrics
 from services.library import Library
 from services.problems import OutOfDate, TooManyRequests
@@ -38,10 +39,10 @@ Reader = Callable[[Json, Request], str]
 
 
 class Dispatcher:
-    def __init__(self, library: Library, courier: SlackCourier) -> None:
+    def __init__(self, library: Library, courier: SlackCourier, work: Work) -> None:
         self.library = library
         self.courier = courier
-        self.tasks: set[asyncio.Task[None]] = set()
+        self.work = work
         self._minute = 0
         self._counts: Counter[str] = Counter()
         for language in LANGUAGES:
@@ -70,15 +71,6 @@ class Dispatcher:
     def request(self, user_id: str) -> Request:
         patron, reply = Patron(user_id), Reply(self.courier.slack, user_id)
         return Request(self.library, self.courier, ROUTES, reply, patron, self.courier.voice(patron, None))
-
-    def start(self, work: Coroutine[None, None, None]) -> None:
-        task = asyncio.create_task(work)
-        self.tasks.add(task)
-        task.add_done_callback(self.tasks.discard)
-
-    async def idle(self) -> None:
-        while self.tasks:
-            await asyncio.wait(self.tasks)
 
     async def introduce(self, request: Request) -> None:
         """Find out who is asking."""
@@ -147,7 +139,7 @@ class Dispatcher:
             return BoltResponse(status=200)
         name, route = (name, ROUTES[name]) if name in ROUTES else ("unknown", _refusing(OutOfDate))
         count = self._count(request.patron.user_id)
-        if len(self.tasks) >= MOST_AT_ONCE or count > 2 * MOST_PER_MINUTE:
+        if len(self.work) >= MOST_AT_ONCE or count > 2 * MOST_PER_MINUTE:
             metrics.REQUESTS.labels(name, "shed").inc()
             text = (
                 "The library bot is busy. Try again in a minute. / Botten har travlt. Prøv igen om et minut."
@@ -155,7 +147,7 @@ class Dispatcher:
             return BoltResponse(status=200, body=text) if "command" in body else BoltResponse(status=503)
         if count > MOST_PER_MINUTE:
             route = _refusing(TooManyRequests)
-        self.start(self.run(name, route, request))
+        self.work.start(self.run(name, route, request))
         if read is not payloads.read_form:
             return BoltResponse(status=200)
         ack = request.reply.ack = asyncio.get_running_loop().create_future()

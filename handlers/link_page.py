@@ -1,6 +1,5 @@
 """The web page where a card and its PIN are typed, since Slack cannot mask a PIN."""
 
-import asyncio
 from functools import partial
 
 from aiohttp import web
@@ -47,8 +46,7 @@ class LinkPage:
             await self._dispatcher.introduce(request)
             if http.method != "POST":
                 return _page(request)
-            # Shielded, so that closing the tab cannot leave a card half linked.
-            return await asyncio.shield(self._submit(http, request))
+            return await self._submit(http, request)
         except web.HTTPException:
             raise
         except Exception as raised:  # noqa: BLE001
@@ -69,7 +67,7 @@ class LinkPage:
             return self._expired(http)
         linked = await self._linking.link(request.patron.user_id, request.t.zone.key, card)
         route = Route(partial(linking.welcome, linked), (Trait.CHANGES_SHELF,))
-        self._dispatcher.start(self._dispatcher.run("link_page", route, request))
+        self._dispatcher.work.start(self._dispatcher.run("link_page", route, request))
         t = request.t
         lines = [*views.confirmation(t, card.support_id, card.blocked), t("You can go back to Slack now.")]
         return _page(request, heading=t("Your library card is linked"), lines=lines)

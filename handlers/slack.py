@@ -19,6 +19,10 @@ from services.courier import DeliveryInDoubt, NotDelivered, Unreachable
 T = TypeVar("T")
 
 SLACK_ERRORS = (NotDelivered, DeliveryInDoubt)
+BAD_TOKEN = {
+    *("invalid_auth", "not_authed", "not_allowed_token_type", "missing_scope"),
+    *("account_inactive", "token_revoked", "token_expired"),
+}
 _TIMEOUT = 8
 _MAY_HAVE_WORKED = {"fatal_error", "internal_error", "request_timeout", "service_unavailable"}
 _ABOUT_THE_PERSON = {
@@ -70,6 +74,9 @@ class Slack:
 
     def forget(self, user_id: str) -> None:
         self._person.cache_invalidate(user_id)
+
+    async def socket_address(self, app_token: str) -> str:
+        return str((await _typed(self.client.apps_connections_open(app_token=app_token)))["url"])
 
     async def is_member(self, channel: str, user_id: str) -> bool:
         return await self._any("conversations.members", "members", user_id.__eq__, channel=channel, limit=500)

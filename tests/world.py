@@ -159,11 +159,7 @@ class World:
         await self._process.aclose()
 
     async def idle(self):
-        await self.running.dispatcher.idle()
-
-    def kill_work_in_hand(self):
-        for task in self.running.dispatcher.tasks:
-            task.cancel()
+        await self.running.work.finish()
 
     async def passes(self, every=timedelta(minutes=30), **span):
         """Let time pass with the scheduler's tick running."""

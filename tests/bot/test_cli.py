@@ -56,6 +56,7 @@ async def test_what_stops_a_start_is_said_plainly(world, run):
         ({"PUBHUB_URL": "", "SECRET_KEY": "short"}, r"SECRET_KEY must have 32.*\n.*PUBHUB_URL is missing"),
         ({"SECRET_KEY": "x" * 32}, "not the key that this database is encrypted with"),
         ({"SLACK_BOT_TOKEN": "xoxb-wrong"}, "SLACK_BOT_TOKEN is rejected"),
+        ({"SLACK_APP_TOKEN": "xapp-wrong"}, "SLACK_APP_TOKEN is rejected"),
         ({"PORT": str(world.running.port)}, "PORT cannot be listened on"),
         ({"DATABASE_URL": "sqlite:///no/such/folder/x.db"}, "Check DATABASE_URL"),
     ):

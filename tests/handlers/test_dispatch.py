@@ -75,7 +75,7 @@ async def test_work_in_hand_is_capped(world, patron, free, monkeypatch):
     for _ in range(3):
         await world.people.command(patron.id, f"/borrow {free}")
     assert "is busy" in patron.seen[-1]
-    assert len(world.running.dispatcher.tasks) == 2
+    assert len(world.running.work) == 2
 
 
 async def test_an_unexpected_error_gives_a_reference_and_no_details(world, patron, caplog):

@@ -117,7 +117,7 @@ async def test_a_loan_interrupted_by_a_crash_is_told_after_the_restart(world, pa
     world.pubhub.add("CreateLoan", Fault.STALL_REPLY)
     await world.people.click(patron.id, page.surface, *page.find("Borrow"))
     await world.pubhub.stalling.wait()
-    world.kill_work_in_hand()
+    world.running.work.cancel()
     await world.start()
     await world.passes(minutes=2, every=timedelta(seconds=10))
     assert [dm.buttons for dm in patron.dms] == [["Read", "Download"]]
