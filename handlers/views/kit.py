@@ -2,7 +2,7 @@
 
 import html
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -120,6 +120,17 @@ def actions(*elements: Json | None, block_id: str | None = None) -> Json | None:
     if not kept:
         return None
     return {"type": "actions", "elements": list(kept.values())} | ({"block_id": block_id} if block_id else {})
+
+
+def pager(t: Voice, number: int, last: int, action: Action, value: Callable[[int], str]) -> list[Json | None]:
+    turns = {number - 1: t("Previous"), number + 1: t("Next")}
+    buttons = [button(label, action, value(to)) for to, label in turns.items() if 1 <= to <= last]
+    position = t("Page {number} of {last}", number=number, last=last)
+    return [context(position), actions(*buttons)] if buttons else []
+
+
+def lists(t: Voice, named: Mapping[str, list[str]]) -> list[Json]:
+    return [section("\n".join((f"*{name}*", *(lines or [t("None")])))) for name, lines in named.items()]
 
 
 def field(name: str, label: str, element: Json, hint: str = "", *, optional: bool = False) -> Json:

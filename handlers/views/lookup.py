@@ -41,7 +41,7 @@ def finding(t: Voice, found: Finding | Miss) -> Screen:
         kit.header(heading),
         kit.fields(_facts(t, found)),
         _failure(t, found),
-        *(kit.section("\n".join((f"*{name}*", *(lines or [t("None")])))) for name, lines in history.items()),
+        *kit.lists(t, history),
         kit.actions(*_buttons(t, found)),
         kit.context(t("This lookup is recorded.")),
     )

@@ -65,6 +65,5 @@ def export(t: Voice, stored: Mapping[str, list[dict[str, Any]]], page: int) -> S
         "Your card number is also stored, encrypted, and is never sent to Slack. "
         "Your loans, reservations and wishlist are kept by Pubhub, not here."
     )
-    turns = {page - 1: t("Previous"), page + 1: t("Next")}
-    pager = [kit.button(label, Action.EXPORT, str(to)) for to, label in turns.items() if 1 <= to <= last]
-    return kit.screen(heading, kit.header(heading), *blocks, kit.context(note), kit.actions(*pager))
+    pager = kit.pager(t, page, last, Action.EXPORT, str)
+    return kit.screen(heading, kit.header(heading), *blocks, kit.context(note), *pager)

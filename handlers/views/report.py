@@ -38,7 +38,7 @@ def report(t: Voice, found: Report) -> Screen:
         kit.context(
             t("These counts cover this bot alone. Loans made on eReolen count towards the ceilings too.")
         ),
-        *(kit.section("\n".join((f"*{name}*", *(lines or [t("None")])))) for name, lines in lists.items()),
+        *kit.lists(t, lists),
     )
 
 

@@ -19,27 +19,25 @@ def form(t: Voice) -> Json:
 def results(t: Voice, found: Results) -> Screen:
     query = found.query
 
-    def turn(label: str, medium: Medium | None, page: int) -> Json:
-        return kit.button(label, Action.RESULTS, f"{medium.value if medium else 'all'} {page} {query.text}")
+    def value(medium: Medium | None, page: int) -> str:
+        return f"{medium.value if medium else 'all'} {page} {query.text}"
 
     labels = {None: t("All formats")} | {medium: rows.media(t, medium) for medium in MEDIA}
     filters = [
-        turn(f"✓ {label}" if medium is query.medium else label, medium, 1) for medium, label in labels.items()
+        kit.button(f"✓ {label}" if medium is query.medium else label, Action.RESULTS, value(medium, 1))
+        for medium, label in labels.items()
     ]
-    turns = {query.page - 1: t("Previous"), query.page + 1: t("Next")}
-    pager = [turn(label, query.medium, to) for to, label in turns.items() if 1 <= to <= found.last_page]
     heading = t("Results for “{words}”", words=query.text)
     nothing = t("No e-books or audiobooks were found. Check the spelling, or try fewer words.")
     gaps = t("Some results or their availability could not be fetched. Search again in a moment.")
-    position = t("Page {number} of {last}", number=query.page, last=found.last_page)
     return kit.screen(
         heading,
         kit.titled(heading),
         kit.actions(*filters) if found.works or query.medium else None,
         *(block for number, work in enumerate(found.works) for block in _work(t, work, number)),
         None if found.works else kit.section(nothing),
-        kit.context(kit.joined(position if pager else None, gaps if found.is_partial else None)),
-        kit.actions(*pager),
+        kit.context(gaps if found.is_partial else None),
+        *kit.pager(t, query.page, found.last_page, Action.RESULTS, lambda to: value(query.medium, to)),
     )
 
 

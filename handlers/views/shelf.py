@@ -75,12 +75,7 @@ def _part(t: Voice, page: Page, place: str = "") -> list[Json | None]:
 
 
 def _pager(t: Voice, page: Page, action: Action) -> list[Json | None]:
-    turns = {page.number - 1: t("Previous"), page.number + 1: t("Next")}
-    buttons = [
-        kit.button(label, action, f"{page.part}={to}") for to, label in turns.items() if 1 <= to <= page.last
-    ]
-    position = t("Page {number} of {last}", number=page.number, last=page.last)
-    return [kit.context(position), kit.actions(*buttons)] if buttons else []
+    return kit.pager(t, page.number, page.last, action, lambda to: f"{page.part}={to}")
 
 
 def _warnings(t: Voice, shelf: Shelf, card: Card) -> list[Json | None]:
