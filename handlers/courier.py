@@ -2,23 +2,26 @@
 
 import asyncio
 import logging
+import secrets
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from datetime import datetime, timedelta
 
-from handlers.slack import SLACK_ERRORS, Person, Slack
+from handlers.slack import SLACK_ERRORS, FailedAtSlack, Person, Slack
 from handlers.views import reminders as reminder_views
 from handlers.views import report as report_views
 from handlers.views.kit import Screen
+from handlers.views.shelf import empty_home
 from handlers.voice import Site, Voice, language_of
 from services.clock import COPENHAGEN, Clock, zone_named
-from services.courier import Account, NotDelivered, Reminder
+from services.courier import DeliveryInDoubt, NotDelivered, Reminder, Unreachable
 from storage.incidents import Incident
-from storage.patrons import Patron
+from storage.patrons import Account, Patron
 
 log = logging.getLogger(__name__)
 
 _CLOCKS_DIFFER_BY = timedelta(hours=1)
-_WORTH_WAITING = timedelta(seconds=10)
+_PAUSE = 1.0
 
 
 class SlackCourier:
@@ -27,18 +30,17 @@ class SlackCourier:
         self.site = site
         self._clock = clock
 
-    def voice(self, patron: Patron, person: Person | None) -> Voice:
-        language = language_of(patron.preferences.language, person.locale if person else None)
-        zone = zone_named(person.timezone if person else patron.timezone)
-        return Voice(language, zone, self._clock(), self.site)
+    def voice(self, patron: Patron, person: Person | None = None) -> Voice:
+        account = person.account if person else patron.account
+        language = language_of(patron.preferences.language, account.locale)
+        return Voice(language, zone_named(account.timezone), self._clock(), self.site)
 
     async def account(self, user_id: str) -> Account | None:
         person = await self.slack.person(user_id, fresh=True)
-        return Account(person.timezone, person.deactivated) if person else None
+        return person.account if person else None
 
     async def deliver(self, patron: Patron, key: str, reminders: Sequence[Reminder]) -> None:
-        t = self.voice(patron, await self.slack.person(patron.user_id))
-        await self.slack.post(patron.user_id, reminder_views.message(t, reminders), key)
+        await self.slack.post(patron.user_id, reminder_views.message(self.voice(patron), reminders), key)
 
     async def was_delivered(self, user_id: str, key: str, since: datetime) -> bool | None:
         try:
@@ -48,25 +50,45 @@ class SlackCourier:
             return None
 
     async def alert(self, incident: Incident) -> None:
-        await self.tell_staff(lambda t: report_views.alert(t, incident))
+        try:
+            await self.tell_staff(lambda t: report_views.alert(t, incident))
+        except FailedAtSlack as error:
+            # The bot may not read the channel, so it cannot look. A rare repeat beats a lost alert.
+            raise NotDelivered(str(error)) from None
 
     async def tell_staff(self, view: Callable[[Voice], Screen]) -> None:
         if self.site.support_channel:
             t = Voice(self.site.support_language, COPENHAGEN, self._clock(), self.site)
             await self.slack.post(self.site.support_channel, view(t))
 
-    async def tell(self, patron: Patron, view: Callable[[Voice], Screen]) -> bool:
-        """Send a DM about what someone else did. False when it may not have arrived."""
-        screen = view(self.voice(patron, await self.slack.person(patron.user_id)))
-        try:
+    async def tell(self, patron: Patron, view: Callable[[Voice], Screen], patience: float = 4) -> bool:
+        """Send a DM about what someone else did, trying for `patience` seconds. False if that failed."""
+        user_id, key, began = patron.user_id, secrets.token_hex(16), self._clock()
+        screen = view(self.voice(patron, await self.slack.person(user_id)))
+        while True:
+            wait = _PAUSE
             try:
-                await self.slack.post(patron.user_id, screen)
+                await self.slack.post(user_id, screen, key)
+            except Unreachable:
+                break
             except NotDelivered as error:
-                if not error.retry_after or error.retry_after > _WORTH_WAITING:
-                    raise
-                await asyncio.sleep(error.retry_after.total_seconds())
-                await self.slack.post(patron.user_id, screen)
-        except SLACK_ERRORS as error:
-            log.warning("A notice to a patron was not delivered: %s", error)
-            return False
-        return True
+                wait = error.retry_after.total_seconds() if error.retry_after else wait
+            except DeliveryInDoubt:
+                await asyncio.sleep(wait)
+                if (arrived := await self.was_delivered(user_id, key, began)) is not False:
+                    return bool(arrived)
+            else:
+                return True
+            if (patience := patience - wait) < 0:
+                break
+            await asyncio.sleep(wait)
+        log.warning("A notice to a patron was not delivered")
+        return False
+
+    async def tell_of_lost_card(
+        self, patron: Patron, view: Callable[[Voice], Screen], patience: float = 4
+    ) -> bool:
+        """Home is emptied too, since its buttons open the card's books."""
+        with suppress(*SLACK_ERRORS):
+            await self.slack.publish(patron.user_id, empty_home(self.voice(patron)))
+        return await self.tell(patron, view, patience)

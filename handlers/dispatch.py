@@ -34,6 +34,7 @@ MOST_AT_ONCE = 2000
 ANSWER_SECONDS = 8.5
 _FORM_SECONDS = 2.0
 _PERSON_SECONDS = 1.0
+_HANDLER_SECONDS = 25
 _LONGEST_SECONDS = 60
 Reader = Callable[[Json, Request], str]
 
@@ -70,7 +71,9 @@ class Dispatcher:
 
     def request(self, user_id: str) -> Request:
         patron, reply = Patron(user_id), Reply(self.courier.slack, user_id)
-        return Request(self.library, self.courier, ROUTES, reply, patron, self.courier.voice(patron, None))
+        return Request(
+            self.library, self.courier, self.work, ROUTES, reply, patron, self.courier.voice(patron)
+        )
 
     async def introduce(self, request: Request) -> None:
         """Find out who is asking."""
@@ -80,8 +83,9 @@ class Dispatcher:
         finally:  # Without the database, the error is still told in the right language.
             with suppress(TimeoutError):
                 async with asyncio.timeout(_PERSON_SECONDS):
-                    request.person = await self.courier.slack.person(patron.user_id)
+                    request.person = request.person or await self.courier.slack.person(patron.user_id)
             request.become(patron)
+        request.patron = await self.library.accounts.follow(patron, request.account)
 
     async def run(self, name: str, route: Route, request: Request) -> None:
         boundary.new_reference()
@@ -89,8 +93,9 @@ class Dispatcher:
         try:
             async with asyncio.timeout(_LONGEST_SECONDS):
                 try:
-                    with answer_within(ANSWER_SECONDS):
-                        await self._handle(route, request)
+                    async with asyncio.timeout(_HANDLER_SECONDS):
+                        with answer_within(ANSWER_SECONDS):
+                            await self._handle(route, request)
                 except Exception as error:
                     if isinstance(error, SLACK_ERRORS) and request.reply.has_shown:
                         raise  # The answer may be on screen, or there is no way left to show anything.

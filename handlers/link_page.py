@@ -42,7 +42,7 @@ class LinkPage:
                 return self._expired(http)
             request = self._dispatcher.request(invitation.user_id)
             request.wanted = invitation.wanted
-            request.reply.response_url, request.reply.replaces = invitation.response_url, True
+            request.reply.response_url, request.reply.replaces = invitation.response_url, invitation.replaces
             await self._dispatcher.introduce(request)
             if http.method != "POST":
                 return _page(request)
@@ -65,9 +65,9 @@ class LinkPage:
             card = await self._linking.prove(request.patron.user_id, number, pin)
         if not await self._linking.spend(http.match_info["token"]):
             return self._expired(http)
-        linked = await self._linking.link(request.patron.user_id, request.t.zone.key, card)
+        linked = await self._linking.link(request.patron.user_id, request.account, card)
         route = Route(partial(linking.welcome, linked), (Trait.CHANGES_SHELF,))
-        self._dispatcher.work.start(self._dispatcher.run("link_page", route, request))
+        request.work.start(self._dispatcher.run("link_page", route, request))
         t = request.t
         lines = [*views.confirmation(t, card.support_id, card.blocked), t("You can go back to Slack now.")]
         return _page(request, heading=t("Your library card is linked"), lines=lines)

@@ -7,6 +7,7 @@ from collections.abc import Container
 
 from handlers.actions import Action
 from handlers.request import Request
+from handlers.slack import Person
 from handlers.views.kit import ROW, Json
 
 _WRAPPED = re.compile(r"<(tel:|mailto:|(?=https?://))([^<>|]*)(?:\|([^<>]*))?>")
@@ -68,6 +69,9 @@ def read_form(body: Json, request: Request) -> str:
 
 def read_event(body: Json, request: Request) -> str:
     request.event = body["event"] | {"event_id": body.get("event_id")}
+    if isinstance(user := request.event.get("user"), dict):
+        request.person = Person.of(user)
+        request.reply.slack.forget(user["id"])
     return str(request.event["type"])
 
 

@@ -10,7 +10,7 @@ from handlers.slack import SLACK_ERRORS, Slack
 from handlers.views import kit
 from handlers.views.kit import Json, Screen
 from handlers.voice import Voice
-from services.courier import NotDelivered
+from services.courier import DeliveryInDoubt, NotDelivered
 
 _ACK_TRAVELS_FOR = 0.5
 
@@ -41,7 +41,7 @@ class Reply:
             await asyncio.sleep(_ACK_TRAVELS_FOR)  # The "one moment" in the ack must not arrive last.
         if self._opening:
             await self._opening
-        with suppress(NotDelivered):
+        try:
             if self.view_id:
                 await self.slack.write(
                     "views.update", {"view_id": self.view_id, "view": kit.sheet(t, screen)}
@@ -50,6 +50,13 @@ class Reply:
             if self.response_url:
                 await self.slack.respond(self.response_url, screen, replace=self.replaces and not aside)
                 return
+        except NotDelivered:
+            pass
+        except DeliveryInDoubt:
+            # There is no looking for an ephemeral message, so the answer is not repeated.
+            note = t("Slack may have lost my answer. Type `/library` to see how things stand.")
+            await self.slack.post(self.user_id, kit.say(note))
+            raise
         await self.slack.post(self.user_id, screen)
 
     async def open(self, form: Json, wanted: str = "") -> None:

@@ -9,14 +9,16 @@ from handlers.reply import Reply
 from handlers.slack import Person
 from handlers.views.kit import Json, Screen
 from handlers.voice import Voice
+from handlers.work import Work
 from services.library import Library
-from storage.patrons import Patron
+from storage.patrons import Account, Patron
 
 
 @dataclass
 class Request:
     library: Library
     courier: SlackCourier
+    work: Work
     routes: "Mapping[str, Route]"
     reply: Reply
     patron: Patron
@@ -29,6 +31,10 @@ class Request:
     home_pages: str | None = None  # Set for a click on Home: the page that each part is on.
     listed_on: str | None = None  # Set for a click in a list: its part and page.
     wanted: str = field(default="", repr=False)  # The command to go on with once a card is linked.
+
+    @property
+    def account(self) -> Account:
+        return self.person.account if self.person else self.patron.account
 
     async def show(self, screen: Screen) -> None:
         await self.reply.show(self.t, screen)

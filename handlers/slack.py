@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import time
 from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -15,6 +16,7 @@ from slack_sdk.web.async_slack_response import AsyncSlackResponse
 
 from handlers.views.kit import Json, Screen, without_images
 from services.courier import DeliveryInDoubt, NotDelivered, Unreachable
+from storage.patrons import Account
 
 T = TypeVar("T")
 
@@ -32,12 +34,14 @@ _ABOUT_THE_PERSON = {
 _NOT_FULL_MEMBER = ("deleted", "is_bot", "is_restricted", "is_ultra_restricted", "is_stranger")
 
 
+class FailedAtSlack(DeliveryInDoubt):
+    """Slack answered with a fault of its own, so the message has probably not arrived."""
+
+
 @dataclass(frozen=True)
 class Person:
     name: str
-    locale: str | None
-    timezone: str | None
-    deactivated: bool
+    account: Account
     is_full_member: bool
     teams: frozenset[str]
 
@@ -47,9 +51,7 @@ class Person:
         teams = [user.get("team_id"), *(user.get("enterprise_user") or {}).get("teams", ())]
         return cls(
             name=" · ".join(names) or user["id"],
-            locale=user.get("locale"),
-            timezone=user.get("tz"),
-            deactivated=bool(user.get("deleted")),
+            account=Account(user.get("tz"), user.get("locale"), bool(user.get("deleted"))),
             is_full_member=not any(map(user.get, _NOT_FULL_MEMBER)),
             teams=frozenset(filter(None, teams)),
         )
@@ -60,6 +62,7 @@ class Slack:
         # The SDK's default handler posts again after a dropped connection.
         self.client = AsyncWebClient(token, base_url=api_url, session=session, retry_handlers=[])
         self._session = session
+        self._no_people_until = 0.0
         self._person = alru_cache(maxsize=2000, ttl=300)(self._fetch_person)
         self.identity = alru_cache(maxsize=1)(self._fetch_identity)
 
@@ -101,11 +104,15 @@ class Slack:
             message["metadata"] = {"event_type": "library_reminder", "event_payload": {"key": key}}
         await self.write("chat.postMessage", message)
 
+    async def publish(self, user_id: str, home: Json) -> None:
+        await self.write("views.publish", {"user_id": user_id, "view": home})
+
     async def respond(self, url: str, screen: Screen, *, replace: bool) -> None:
         async def send(message: Json) -> None:
             async with self._session.post(url, json=message, allow_redirects=False) as reply:
                 text = await reply.text(errors="replace")
-            if "invalid_blocks" in text:
+            # How a response URL reports a bad cover is not documented, so a bare 500 counts too.
+            if "invalid_blocks" in text or (reply.status == 500 and without_images(message) != message):
                 raise NotDelivered("invalid_blocks")
             if reply.status != 200 or '"ok":false' in text.replace(" ", ""):
                 raise _failure(reply.status, "response_url refused", reply.headers)
@@ -129,7 +136,14 @@ class Slack:
                 return False
 
     async def _fetch_person(self, user_id: str) -> Person:
-        return Person.of((await self.read("users.info", user=user_id, include_locale="true"))["user"])
+        if time.monotonic() < self._no_people_until:
+            raise NotDelivered("ratelimited")
+        try:
+            return Person.of((await self.read("users.info", user=user_id, include_locale="true"))["user"])
+        except NotDelivered as error:
+            if error.retry_after:
+                self._no_people_until = time.monotonic() + error.retry_after.total_seconds()
+            raise
 
     async def _fetch_identity(self) -> AsyncSlackResponse:
         return await self.read("auth.test")
@@ -169,5 +183,5 @@ def _failure(status: int, reason: str | None, headers: Mapping[str, str]) -> Exc
             "ratelimited", timedelta(seconds=max(int(seconds), 1) if seconds.isdecimal() else 30)
         )
     if status >= 500 or reason is None or reason in _MAY_HAVE_WORKED:
-        return DeliveryInDoubt(reason or f"HTTP {status}")
+        return FailedAtSlack(reason or f"HTTP {status}")
     return Unreachable(reason) if reason in _ABOUT_THE_PERSON else NotDelivered(reason)

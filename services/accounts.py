@@ -6,13 +6,12 @@ from typing import Any
 
 from services import typed_text
 from services.clock import Clock
-from services.courier import Account
 from services.problems import BadInput, Mistake
 from services.pubhub import Pubhub, errors
 from services.upstream import UpstreamError
 from storage import events, export, patrons, schedule
 from storage.database import Database
-from storage.patrons import Card, Patron, Preferences
+from storage.patrons import Account, Card, Patron, Preferences
 
 LEAD_DAYS = (14, 7, 5, 3, 2, 1)
 
@@ -27,15 +26,15 @@ class Accounts:
         return await patrons.find(self._db, user_id)
 
     async def follow(self, patron: Patron, account: Account | None) -> Patron:
-        """Keep up with a change of time zone, a deactivation or a return."""
-        if not (patron.card and account) or account == Account(patron.timezone, patron.deactivated):
+        """Keep up with a change of time zone or language, a deactivation or a return."""
+        if not (patron.is_stored and account):
             return patron
-        now = self._clock()
-        await patrons.note_account(
-            self._db, patron.user_id, account.timezone, now if account.deactivated else None
-        )
-        await self._replan(patron.card)
-        return replace(patron, timezone=account.timezone, deactivated=account.deactivated)
+        account = replace(account, locale=account.locale or patron.account.locale)  # Events can lack it.
+        if account != patron.account:
+            await patrons.note_account(self._db, patron.user_id, account, self._clock())
+            if patron.card:
+                await self._replan(patron.card)
+        return replace(patron, account=account)
 
     async def save(self, patron: Patron, typed: Preferences) -> Patron:
         """Store the settings, and pass new contact details on to the reservations that Pubhub holds."""
@@ -45,7 +44,12 @@ class Accounts:
         await patrons.save_preferences(self._db, patron.user_id, new)
         if patron.card:
             await self._replan(patron.card)
-            if must_send and await self._send_contact(patron.card, new):
+            try:
+                was_sent = must_send and await self._send_contact(patron.card, new)
+            except BadInput:  # What Pubhub rejects here would make it refuse every reservation.
+                await patrons.save_preferences(self._db, patron.user_id, old)
+                raise
+            if was_sent:
                 new = replace(new, contact_unsent=False)
                 await patrons.save_preferences(self._db, patron.user_id, new)
         return replace(patron, preferences=new)

@@ -8,7 +8,7 @@ from typing import Protocol
 
 from services.books import Book
 from storage.incidents import Incident
-from storage.patrons import Patron
+from storage.patrons import Account, Patron
 
 
 class Kind(StrEnum):
@@ -26,12 +26,6 @@ class Reminder:
     kind: Kind
     book: Book
     refusal_code: str | None = None
-
-
-@dataclass(frozen=True)
-class Account:
-    timezone: str | None
-    deactivated: bool
 
 
 class NotDelivered(Exception):

@@ -10,9 +10,9 @@ from services.clock import Clock, month_of
 from services.courier import Courier, DeliveryInDoubt, NotDelivered
 from services.fbi import FbiRefusal
 from services.problems import Refused
-from services.pubhub import Medium, errors
+from services.pubhub import Medium, Pubhub, errors
 from services.upstream import Unavailable, UpstreamError
-from storage import incidents, refusals, tallies
+from storage import incidents, patrons, refusals, tallies
 from storage.database import Database
 from storage.incidents import Incident
 from storage.patrons import Card
@@ -118,6 +118,18 @@ class Incidents:
         except DeliveryInDoubt:
             log.warning("The alert may not have reached the support channel")
         return True
+
+
+async def probe_pubhub(db: Database, pubhub: Pubhub) -> None:
+    """Each endpoint can fail alone, so a linked card's lists are read as well."""
+    await pubhub.library_profile()
+    if (patron := await patrons.newest(db)) and patron.card:
+        for read in (pubhub.loans, pubhub.reservations):
+            try:
+                await read(patron.card.number)
+            except UpstreamError as error:
+                if _kind_of(error) == f"{DOWN}:{error.service}":
+                    raise
 
 
 def _kind_of(error: UpstreamError) -> str | None:

@@ -12,7 +12,7 @@ from services.books import Book
 from services.catalogue import Catalogue
 from services.clock import Clock, month_of
 from services.incidents import Incidents
-from services.problems import BLOCKED, LoanInDoubt, LoanUnderWay, Refused, unblocked_card_of
+from services.problems import BLOCKED, LoanInDoubt, LoanMayLand, LoanUnderWay, Refused, unblocked_card_of
 from services.pubhub import Loan, LoanStatus, Product, Pubhub, PubhubRefusal, Receipt, errors
 from services.soap import UnknownAction
 from services.upstream import NotSent, Unavailable, UpstreamError, optional
@@ -25,6 +25,8 @@ log = logging.getLogger(__name__)
 
 # How long a loan may take to show in Pubhub's lists before another attempt is allowed.
 _SHOWS_WITHIN = timedelta(minutes=10)
+# The same, once a loan list has been read without it. ASP.NET gives up on a request after 110 seconds.
+_LANDS_WITHIN = timedelta(minutes=2)
 
 
 @dataclass(frozen=True)
@@ -106,6 +108,8 @@ class Lending:
             earlier.result in (None, intents.MADE) and now < earlier.began_at + _SHOWS_WITHIN
         ):
             raise LoanUnderWay
+        if earlier.result == intents.NOT_MADE and now < earlier.began_at + _LANDS_WITHIN:
+            raise LoanMayLand
         if intent := await intents.begin(self._db, card, isbn, now, automatic=automatic, replacing=earlier):
             return intent
         raise LoanUnderWay

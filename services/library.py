@@ -9,7 +9,7 @@ from services.catalogue import Catalogue
 from services.clock import Clock
 from services.courier import Courier
 from services.fbi import Fbi
-from services.incidents import Incidents
+from services.incidents import Incidents, probe_pubhub
 from services.lending import Lending
 from services.linking import Linking
 from services.offers import Offers
@@ -37,7 +37,7 @@ class Library:
         clock: Clock,
     ) -> None:
         probes: dict[str, Callable[[], Awaitable[object]]] = {
-            "Pubhub": pubhub.library_profile,
+            "Pubhub": partial(probe_pubhub, db, pubhub),
             "BorChk": borchk.probe,
         }
         if fbi:

@@ -11,7 +11,7 @@ from services.upstream import UpstreamError
 from storage import guesses, invitations, patrons
 from storage.database import Database
 from storage.invitations import Invitation
-from storage.patrons import NewCard, Patron
+from storage.patrons import Account, NewCard, Patron
 
 
 @dataclass(frozen=True)
@@ -47,9 +47,9 @@ class Linking:
         support_id = await self._pubhub.support_id(number)
         return NewCard(self._borchk.library_code, support_id, borrower.blocked, number, borrower.privileges)
 
-    async def link(self, user_id: str, timezone: str | None, card: NewCard) -> Linked:
+    async def link(self, user_id: str, account: Account, card: NewCard) -> Linked:
         now = self._clock()
-        former_holder = await patrons.link(self._db, user_id, timezone, card, now, month_of(now))
+        former_holder = await patrons.link(self._db, user_id, account, card, now, month_of(now))
         return Linked(await patrons.find(self._db, user_id), former_holder)
 
     async def invite(self, invitation: Invitation) -> str:

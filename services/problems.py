@@ -31,6 +31,10 @@ class LoanUnderWay(Problem):
     """An earlier click is making this loan."""
 
 
+class LoanMayLand(LoanUnderWay):
+    """An earlier attempt is not in Pubhub's list, but is too recent to be ruled out."""
+
+
 class LoanInDoubt(Problem):
     """Pubhub has not said whether it made the loan. The patron is told later."""
 

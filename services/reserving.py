@@ -43,6 +43,10 @@ class Reserving:
             return Reserved(offer.book, is_new=False)
         if status is not LoanStatus.RESERVABLE and not (even_if_free and status is LoanStatus.LOANABLE):
             return offer
+        # Should this process die, the reservation is still found.
+        await self._db.change(
+            schedule.wake(card.id, self._clock() + schedule.IN_DOUBT_FOR, reservations=True)
+        )
         try:
             is_new = await self._create(patron, card, isbn)
         except PubhubRefusal as refusal:

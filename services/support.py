@@ -12,7 +12,7 @@ from services import books, typed_text
 from services.books import Quota
 from services.catalogue import Catalogue
 from services.clock import Clock, month_of
-from services.courier import Kind, NotDelivered
+from services.courier import DeliveryInDoubt, Kind, NotDelivered
 from services.problems import TooManyLookups, card_of
 from services.pubhub import LibraryProfile, Medium, Pubhub, errors
 from services.upstream import UpstreamError, optional
@@ -76,18 +76,17 @@ class Support:
         entry = await self._record(staff_id, Deed.LOOKUP)
         return await self._about(entry, await patrons.find(self._db, user_id))
 
-    async def look_up(self, staff_id: str, text: str) -> Finding | Miss:
-        """By support ID or card number."""
+    async def look_up(self, staff_id: str, text: str, *, expect_card: bool = False) -> Finding | Miss:
+        """By support ID or card number. Six characters can be either, so a miss is not recorded by name."""
         number = typed_text.card_number(text.strip("`*_ "))
         entry = await self._record(staff_id, Deed.LOOKUP)
-        if re.fullmatch(r"[A-Za-z0-9]{6}", number):
-            if patron := await patrons.with_support_id(self._db, number):
-                return await self._about(entry, patron)
-            if not number.isdigit():
-                await audit.complete(self._db, entry, number.upper())
-                return Miss.SUPPORT_ID
-        if patron := await patrons.with_number(self._db, number):
+        patron = await patrons.with_support_id(self._db, number) or await patrons.with_number(
+            self._db, number
+        )
+        if patron:
             return await self._about(entry, patron)
+        if re.fullmatch(r"[A-Za-z0-9]{6}", number) and not (expect_card or number.isdigit()):
+            return Miss.SUPPORT_ID
         try:
             support_id = await self._pubhub.support_id(number)
         except errors.UnknownCard:
@@ -139,7 +138,7 @@ class Support:
         is_first = await refusals.claim_help(self._db, card, code, self._clock())
         try:
             yield is_first
-        except NotDelivered:
+        except (NotDelivered, DeliveryInDoubt):  # The patron is told, and chooses whether to ask again.
             await refusals.withdraw_help(self._db, card, code)
             raise
 

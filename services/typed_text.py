@@ -18,7 +18,9 @@ _LABEL = re.compile(r"\be?-?isbn(?:[- ]?1[03](?=[: ]))?(?:[- ]?nr\.?)?:?", re.IG
 _LINK = re.compile(r"(?:https?://|www\.)\S+|\S+\.[a-z]{2,3}/\S+", re.IGNORECASE)
 _ISBN_13 = re.compile(r"(?<![0-9])97[89](?:[- .]?[0-9]){10}(?![0-9])")
 _ISBN_10_IN_LINK = re.compile(r"(?:/dp/|/product/|isbn[=/:])([0-9]{9}[0-9X])(?![0-9])", re.IGNORECASE)
-_CPR = re.compile(r"[0-9]{6} ?[- ] ?[0-9]{4}|(?:[0-2][0-9]|3[01])(?:0[1-9]|1[0-2])[0-9]{6}")
+_CPR = re.compile(
+    r"[0-9]{6} ?[- ./] ?[0-9]{4}|(?:[0-2][0-9]|3[01])[- ./]?(?:0[1-9]|1[0-2])[- ./]?[0-9]{2}[- ./]?[0-9]{4}"
+)
 # "1940-1945" is a title. Anything longer may be a card number.
 _LONG_NUMBER = re.compile(r"[0-9]{8}|[0-9]{6} ?- ?[0-9]{4}|[0-9](?:[- ./]?[0-9]){9}")
 

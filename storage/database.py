@@ -126,7 +126,7 @@ def _postgresql(url: str) -> AsyncEngine:
     # asyncpg reads the URL itself, so `postgres://` and libpq's options such as sslmode work.
     return create_async_engine(
         "postgresql+asyncpg://",
-        async_creator=lambda: asyncpg.connect(url, timeout=5),
+        async_creator=lambda: asyncpg.connect(url, timeout=5, command_timeout=300),
         hide_parameters=True,
         pool_pre_ping=True,
         pool_size=10,

@@ -22,7 +22,7 @@ from storage.tables import (
 
 # Card numbers never go to Slack. The rest are keys and hashes, which say nothing and must stay secret.
 _WITHHELD = {
-    *("number", "salt", "response_url", "sealed", "number_hash", "user_hash", "token_hash"),
+    *("number", "salt", "response_url", "replaces", "sealed", "number_hash", "user_hash", "token_hash"),
     *("id", "card_id", "lease", "revision", "book", "attempt", "subject", "message", "reservation"),
 }
 

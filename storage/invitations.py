@@ -21,6 +21,7 @@ class Invitation:
     user_id: str
     wanted: str = field(repr=False)
     response_url: str | None = field(repr=False)
+    replaces: bool
 
 
 async def issue(db: Database, invitation: Invitation, now: datetime) -> str:

@@ -44,14 +44,23 @@ class Card:
 
 
 @dataclass(frozen=True)
+class Account:
+    """What Slack says of a user. It is stored for when Slack cannot say."""
+
+    timezone: str | None = None
+    locale: str | None = None
+    deactivated: bool = False
+
+
+@dataclass(frozen=True)
 class Patron:
     """A Slack user, whether or not anything is stored about them."""
 
     user_id: str
     preferences: Preferences = Preferences()
-    timezone: str | None = None
-    deactivated: bool = False
+    account: Account = Account()
     card: Card | None = None
+    is_stored: bool = False
 
 
 @dataclass(frozen=True)
@@ -66,6 +75,7 @@ class NewCard:
 WITH_CARD: Select[*tuple[Any, ...]] = select(
     col(PatronRow.user_id),
     col(PatronRow.timezone),
+    col(PatronRow.locale),
     col(PatronRow.deactivated_at),
     col(PatronRow.sealed).label("preferences"),
     col(CardRow.id),
@@ -86,7 +96,8 @@ def from_row(db: Database, row: Record) -> Patron:
         secret = db.vault.unseal(row.sealed)
         number, tags, salt = secret["number"], tuple(secret["tags"]), secret["salt"]
         card = Card(row.id, row.support_id, row.blocked, row.linked_at, number, tags, salt)
-    return Patron(row.user_id, Preferences(**stored), row.timezone, row.deactivated_at is not None, card)
+    account = Account(row.timezone, row.locale, row.deactivated_at is not None)
+    return Patron(row.user_id, Preferences(**stored), account, card, is_stored=True)
 
 
 async def find(db: Database, user_id: str) -> Patron:
@@ -102,12 +113,17 @@ async def with_number(db: Database, number: str) -> Patron | None:
     return await _first(db, col(CardRow.number_hash) == db.vault.index(number))
 
 
+async def newest(db: Database) -> Patron | None:
+    """The holder of the card that was linked last."""
+    return await _first(db, col(CardRow.id) == select(func.max(CardRow.id)).correlate(None).scalar_subquery())
+
+
 async def count_cards(db: Database) -> int:
     return int((await db.rows(select(func.count()).select_from(CardRow)))[0][0])
 
 
 async def link(
-    db: Database, user_id: str, timezone: str | None, card: NewCard, now: datetime, month: str
+    db: Database, user_id: str, account: Account, card: NewCard, now: datetime, month: str
 ) -> Patron | None:
     """Make this the person's one card. Returns whoever else held it."""
     this_card = (col(CardRow.number_hash) == db.vault.index(card.number)) & (
@@ -126,7 +142,7 @@ async def link(
             }
             await connection.execute(update(CardRow).where(this_card).values(changes))
             return None
-        await connection.execute(_upsert(db, user_id, timezone=timezone, deactivated_at=None))
+        await connection.execute(_upsert(db, user_id, **_columns(account, now)))
         await connection.execute(delete(CardRow).where(this_card | (col(CardRow.user_id) == user_id)))
         await connection.execute(insert(CardRow).values(card_row(db, user_id, card, now)))
         await connection.execute(tallies.increment(db, month, tallies.LINKS))
@@ -153,15 +169,8 @@ async def save_preferences(db: Database, user_id: str, preferences: Preferences)
         await connection.execute(_upsert(db, user_id, sealed=db.vault.seal(asdict(preferences))))
 
 
-async def note_account(
-    db: Database, user_id: str, timezone: str | None, deactivated_at: datetime | None
-) -> None:
-    """Keep what Slack says of a patron's account. Stores nothing about anyone else."""
-    await db.change(
-        update(PatronRow)
-        .where(col(PatronRow.user_id) == user_id)
-        .values(timezone=timezone, deactivated_at=deactivated_at)
-    )
+async def note_account(db: Database, user_id: str, account: Account, now: datetime) -> None:
+    await db.change(update(PatronRow).where(col(PatronRow.user_id) == user_id).values(_columns(account, now)))
 
 
 async def erase(db: Database, user_id: str) -> None:
@@ -179,3 +188,8 @@ async def _first(db: Database, condition: ColumnElement[bool]) -> Patron | None:
 def _upsert(db: Database, user_id: str, **changes: object) -> Executable:
     new = {"user_id": user_id, "sealed": db.vault.seal({}), **changes}
     return db.insert(PatronRow).values(new).on_conflict_do_update(index_elements=["user_id"], set_=changes)
+
+
+def _columns(account: Account, now: datetime) -> dict[str, object]:
+    deactivated_at = now if account.deactivated else None
+    return {"timezone": account.timezone, "locale": account.locale, "deactivated_at": deactivated_at}

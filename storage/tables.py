@@ -20,6 +20,7 @@ class PatronRow(SQLModel, table=True):
     __tablename__ = "patron"
     user_id: str = Field(primary_key=True)
     timezone: str | None = None
+    locale: str | None = None
     deactivated_at: datetime | None = None
     sealed: bytes
 

@@ -1,7 +1,5 @@
 """Linking a card, and going on with what the person wanted."""
 
-import asyncio
-
 from handlers import payloads
 from handlers.actions import Action, Form
 from handlers.request import Request, Router, Trait
@@ -10,10 +8,12 @@ from services.linking import Linked
 from services.problems import card_of
 from services.upstream import answer_within
 from storage.invitations import Invitation
+from storage.patrons import Patron
 
 router = Router()
 _TO_GO_ON_WITH = {"/borrow", "/reserve", "/library loans", "/library reservations", "/library wishlist"}
 _GO_ON_SECONDS = 6
+_TELL_SECONDS = 600
 
 
 @router.on("/library link")
@@ -33,25 +33,25 @@ async def click(request: Request) -> None:
 async def submit(request: Request) -> None:
     linking, user_id = request.library.linking, request.patron.user_id
     card = await linking.prove(user_id, payloads.unwrap(request.typed("card")), request.typed("pin"))
-    await welcome(await linking.link(user_id, request.t.zone.key, card), request)
+    await welcome(await linking.link(user_id, request.account, card), request)
 
 
 async def welcome(linked: Linked, request: Request) -> None:
     request.become(linked.patron)
-    holder = linked.former_holder
-    telling = asyncio.ensure_future(request.courier.tell(holder, views.card_moved)) if holder else None
+    if holder := linked.former_holder:
+        request.work.start(_tell_former_holder(request, holder))
     confirmation = views.linked(request.t, card_of(linked.patron))
     name, request.text = payloads.command(request.wanted, request.routes)
-    try:
-        if name in _TO_GO_ON_WITH:
-            request.reply.preface = confirmation
-            with answer_within(_GO_ON_SECONDS):
-                await request.routes[name].handler(request)
-        else:
-            await request.show(confirmation.above(views.first_step(request.t)))
-    finally:
-        if telling:
-            await telling
+    if name in _TO_GO_ON_WITH:
+        request.reply.preface = confirmation
+        with answer_within(_GO_ON_SECONDS):
+            await request.routes[name].handler(request)
+    else:
+        await request.show(confirmation.above(views.first_step(request.t)))
+
+
+async def _tell_former_holder(request: Request, holder: Patron) -> None:
+    await request.courier.tell_of_lost_card(holder, views.card_moved, _TELL_SECONDS)
 
 
 async def _begin(request: Request, wanted: str) -> None:
@@ -61,5 +61,7 @@ async def _begin(request: Request, wanted: str) -> None:
         return
     if request.home_pages is not None:
         reply.hold(t)
-    token = await request.library.linking.invite(Invitation(reply.user_id, wanted, reply.response_url))
+    token = await request.library.linking.invite(
+        Invitation(reply.user_id, wanted, reply.response_url, reply.replaces)
+    )
     await request.show(views.invitation(t, f"{t.site.public_url}link/{token}", request.patron.card))

@@ -3,11 +3,9 @@
 from handlers.actions import Action, Form
 from handlers.payloads import unwrap
 from handlers.request import Request, Router, Trait
-from handlers.slack import Person
 from handlers.views import settings as views
 from handlers.voice import LANGUAGES
 from services.accounts import LEAD_DAYS
-from services.courier import Account
 from storage.patrons import Preferences
 
 router = Router()
@@ -39,7 +37,5 @@ async def save(request: Request) -> None:
 
 
 @router.on("user_change")
-async def follow(request: Request) -> None:
-    person = Person.of(request.event["user"])
-    request.courier.slack.forget(request.patron.user_id)
-    await request.library.accounts.follow(request.patron, Account(person.timezone, person.deactivated))
+async def follow(_: Request) -> None:
+    """The dispatcher keeps up with the account of whoever a request is from, so nothing is left to do."""

@@ -90,7 +90,7 @@ async def _publish(request: Request, pages: Mapping[Part, int]) -> None:
     async with _drawing.setdefault(user_id, asyncio.Lock()):
         card = request.patron.card
         view = views.home(t, await _whole(request, pages), card) if card else views.empty_home(t)
-        await request.reply.slack.write("views.publish", {"user_id": user_id, "view": view})
+        await request.reply.slack.publish(user_id, view)
 
 
 async def _whole(request: Request, pages: Mapping[Part, int], *size: int) -> Shelf:

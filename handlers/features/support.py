@@ -60,7 +60,7 @@ async def unlink(request: Request) -> None:
     holder = await request.library.support.unlink(request.patron.user_id, support_id, user_id)
     if holder is None:
         raise OutOfDate
-    was_told = await request.courier.tell(holder, views.told_of_unlink)
+    was_told = await request.courier.tell_of_lost_card(holder, views.told_of_unlink)
     await request.show(views.done(request.t, request.t("The card is unlinked."), was_told=was_told))
 
 
@@ -89,4 +89,6 @@ async def _find(request: Request, text: str) -> None:
     elif text.lstrip().startswith("@"):
         await request.show(views.not_a_mention(request.t))
     else:
-        await request.show(views.finding(request.t, await support.look_up(staff_id, text)))
+        await request.show(
+            views.finding(request.t, await support.look_up(staff_id, text, expect_card=bool(request.fields)))
+        )

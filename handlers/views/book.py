@@ -32,7 +32,11 @@ def page(t: Voice, offer: Offer, card: Card | None) -> Screen:
     else:
         buttons = list(filter(None, rows.buttons(t, book)))
         if book.status in _BORROWABLE:
-            note = _before_borrowing(t, offer)
+            note = _full_quota(t, offer) or t("A loan cannot be returned early. It ends by itself.")
+        elif book.status is LoanStatus.NOT_LOANABLE:  # Pubhub gives this one status for all of these.
+            note = _full_quota(t, offer) or t(
+                "The library may not offer this edition, or may have reached its ceiling for the month."
+            )
     sample = None if book.receipt or not product else kit.link(t("Sample"), _sample(t, book, product))
     return kit.screen(
         rows.title(t, book),
@@ -131,11 +135,11 @@ def _facts(t: Voice, offer: Offer) -> str:
     return kit.joined(*facts, t("ISBN {isbn}", isbn=offer.book.isbn))
 
 
-def _before_borrowing(t: Voice, offer: Offer) -> str:
+def _full_quota(t: Voice, offer: Offer) -> str | None:
     quota = offer.quota
     if quota and quota.is_full and quota.frees_at and not (offer.product and offer.product.is_cost_free):
         return t("Your quota is used up. A place frees on {day}.", day=t.day(quota.frees_at))
-    return t("A loan cannot be returned early. It ends by itself.")
+    return None
 
 
 def _sample(t: Voice, book: Book, product: Product) -> str | None:

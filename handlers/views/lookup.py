@@ -14,7 +14,7 @@ from services.typed_text import LONGEST_SECRET
 def form(t: Voice) -> Json:
     hint = t("The number is not shown again, and is not written to any message or log.")
     box = kit.text_box(LONGEST_SECRET) | {"focus_on_load": True}
-    label = t("Card number, CPR number or support ID")
+    label = t("Card number or CPR number")
     return kit.form(t, Form.LOOKUP, t("Look up a patron"), t("Look up"), kit.field("card", label, box, hint))
 
 

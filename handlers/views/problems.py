@@ -42,6 +42,7 @@ _FIELDS = {
 _PLAIN: dict[type[Exception], str] = {
     problems.NotLinked: N_("Link your library card first. You do it once, and then go on from here."),
     problems.LoanUnderWay: N_("That loan is already under way. You will get the answer in a moment."),
+    problems.LoanMayLand: N_("Pubhub may still be working on your last attempt. Try again in 2 minutes."),
     problems.LoanInDoubt: N_(
         "Pubhub did not say whether the loan went through. You need not try again: "
         "I will check, and send you a message."
@@ -115,10 +116,7 @@ def _mistake(t: Voice, mistake: Mistake) -> str:
 def _failure(t: Voice, error: Exception) -> str:
     match error:
         case BorChkRefusal(status=Status.NOT_IN_MUNICIPALITY):
-            return t(
-                "The library lends digital books only to people who live in its municipality. Use your "
-                "own library."
-            )
+            return t(refusals.NOT_RESIDENT)
         case BorChkRefusal() if error.status is not Status.SERVICE_UNAVAILABLE:
             return t(
                 "The library's card check is not set up for this. It was not a wrong guess. Tell the library."

@@ -33,6 +33,9 @@ def _refusal(codes: str, for_staff: str, for_patron: str, *steps: Step) -> dict[
     return dict.fromkeys(codes.split(), Refusal(for_staff, for_patron, steps))
 
 
+NOT_RESIDENT = N_(
+    "The library lends digital books only to people who live in its municipality. Use your own library."
+)
 _UNKNOWN = Refusal(
     N_("a code that the bot does not know"),
     N_("Pubhub said no, for a reason that I do not know. The library can find out why."),
@@ -172,10 +175,7 @@ _BY_CODE = {
     **_refusal(
         "146",
         N_("the patron does not live in the municipality"),
-        N_(
-            "The library lends digital books only to people who live in its municipality. Use your own "
-            "library."
-        ),
+        NOT_RESIDENT,
         Step.HELP,
     ),
     **_refusal("153", N_("no such loan"), N_("Pubhub cannot find that loan. It may have ended."), Step.LOANS),

@@ -48,7 +48,9 @@ def _item(t: Voice, reminder: Reminder) -> list[Json | None]:
     if reminder.kind is not Kind.NOT_BORROWED:
         return [rows.summary(t, book), kit.actions(*rows.buttons(t, book))]
     reason = (
-        refusals.meaning(t, code) if code else t("It was interrupted, and nothing was taken from your quota.")
+        refusals.meaning(t, code)
+        if code
+        else t("The attempt was interrupted, and Pubhub lists no such loan on your card.")
     )
     steps = refusals.next_steps(t, code, book, has_card=True) if code else []
     again = kit.button(t("Try again"), Action.SHOW, book.isbn)

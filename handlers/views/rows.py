@@ -48,7 +48,7 @@ def status(t: Voice, book: Book) -> str:
         case LoanStatus.RESERVABLE:
             return t("All copies are out")
         case LoanStatus.NOT_LOANABLE:
-            return t("The library does not lend it")
+            return t("Cannot be borrowed or reserved just now")
     return t("Availability is unknown just now")
 
 

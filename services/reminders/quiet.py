@@ -20,7 +20,9 @@ class QuietHours:
 
     @classmethod
     def of(cls, patron: Patron) -> "QuietHours":
-        return cls(patron.preferences.quiet_from, patron.preferences.quiet_until, zone_named(patron.timezone))
+        return cls(
+            patron.preferences.quiet_from, patron.preferences.quiet_until, zone_named(patron.account.timezone)
+        )
 
     def end_after(self, moment: datetime) -> datetime | None:
         """When the quiet ends, if it is quiet at that moment."""

@@ -58,7 +58,7 @@ class Visit:
         self._intents: list[Intent] = []
 
     async def run(self) -> None:
-        if self._patron.deactivated and not await self._is_still_here():
+        if self._patron.account.deactivated and not await self._is_still_here():
             later = self._slot(polling.IDLE)
             await schedule.release(self._means.db, self._claim, later, later, later)
             return
@@ -226,7 +226,7 @@ class Visit:
         """Ask Slack about the person, which is done only when there is something to do for them."""
         account = await self._means.courier.account(self._patron.user_id)
         self._patron = await self._means.accounts.follow(self._patron, account)
-        return not self._patron.deactivated
+        return not self._patron.account.deactivated
 
     @property
     def _quiet(self) -> QuietHours:

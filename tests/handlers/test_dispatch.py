@@ -88,3 +88,10 @@ async def test_an_unexpected_error_gives_a_reference_and_no_details(world, patro
         "A request failed"
     ]
     caplog.clear()
+
+
+async def test_a_handler_that_hangs_is_answered(world, patron, free, monkeypatch, caplog):
+    monkeypatch.setattr(dispatch, "_HANDLER_SECONDS", 0.05)
+    world.pubhub.add("*", Fault.STALL)
+    assert "Something went wrong on our side" in await patron.says(f"/borrow {free}")
+    caplog.clear()

@@ -177,3 +177,23 @@ async def test_a_loan_status_is_never_cached(world, patron, free):
     world.lender.titles[free].copies = 0
     assert "All copies are out" in await patron.says(f"/borrow {free}")
     assert world.pubhub.calls["GetProduct"] == 1
+
+
+async def test_a_new_attempt_waits_for_one_that_may_still_land(world, patron, free):
+    page = await patron.says(f"/borrow {free}")
+    world.pubhub.add("CreateLoan", Fault.DROP_REQUEST, times=1)
+    await patron.clicks("Borrow", page)
+    await world.passes(seconds=31)
+    assert "lists no such loan" in patron.dms[0]
+    assert "Try again in 2 minutes" in await patron.clicks("Borrow", page)
+    world.clock.advance(minutes=2)
+    assert "You have borrowed" in await patron.clicks("Borrow", page)
+    assert len(patron.card.loans) == 1
+
+
+async def test_not_loanable_is_explained_by_a_full_quota_when_there_is_one(world, patron, free):
+    world.lender.titles[free].is_offered = False
+    assert "may not offer this edition" in await patron.says(f"/borrow {free}")
+    for name in ("Ved Vejen", "Tine", "Niels Lyhne", "Improvisatoren", "Det hvide hus"):
+        world.lender.lend(patron.card, world.isbn(name))
+    assert "A place frees on 10 February 2027" in await patron.says(f"/borrow {free}")

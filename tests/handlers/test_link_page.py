@@ -74,3 +74,14 @@ async def test_from_home_the_link_comes_in_a_modal_and_the_confirmation_as_a_dm(
     await world.idle()
     assert "is linked" in person.dms[0]
     assert person.card.support_id in person.home
+
+
+async def test_a_dm_that_led_to_the_page_is_left_standing(world, http, person, address):
+    await http.post(address, data=typed(person))
+    other = world.person()
+    await http.post((await other.says("/library link")).url("Open the link page"), data=typed(person))
+    await world.idle()
+    again = (await person.clicks("Link my library card", person.dms[0])).url("Open the link page")
+    await http.post(again, data=typed(person))
+    await world.idle()
+    assert "another Slack account" in person.dms[0]

@@ -99,9 +99,13 @@ async def test_a_blocked_card_cannot_borrow_or_reserve_until_it_is_linked_again(
     assert "You have borrowed" in await person.borrows(free)
 
 
-async def test_proving_the_pin_moves_the_card_and_the_former_holder_is_told(world, patron):
+@pytest.mark.parametrize("trouble", [None, Fault.RATE_LIMIT, Fault.DROP_REPLY, Fault.HTML])
+async def test_proving_the_pin_moves_the_card_and_the_former_holder_is_told(world, patron, trouble):
+    world.slack.faults.retry_after = 1
+    world.slack.faults.add("chat.postMessage", trouble, times=1)
     assert "is linked" in await world.person().links(patron.card.card)
-    assert "another Slack account" in patron.dms[0]
+    assert ["another Slack account" in dm for dm in patron.dms] == [True]
+    assert patron.home.buttons == ["Link my library card"]
     assert (await patron.says("/library loans")).buttons == ["Link my library card"]
 
 

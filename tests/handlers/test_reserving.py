@@ -68,3 +68,18 @@ async def test_every_bad_field_in_the_settings_is_marked(patron):
         "phone",
         "lead_days",
     }
+
+
+async def test_an_address_that_pubhub_rejects_is_not_kept(world, patron, out):
+    world.lender.reserve(patron.card, world.isbn("Ludvigsbakke"))
+    world.pubhub.add("Update", 141)
+    assert "email" in await patron.sets(email="sample@example.org")
+    await patron.says(f"/reserve {out}")
+    assert patron.card.holds[out].email == ""
+
+
+async def test_an_answer_that_slack_may_have_lost_is_followed_by_a_dm(world, patron, out):
+    world.slack.faults.add("respond", Fault.HTML)
+    await patron.says(f"/reserve {out}")
+    assert ["may have lost my answer" in dm for dm in patron.dms] == [True]
+    assert world.pubhub.calls["Create"] == 1

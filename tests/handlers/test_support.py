@@ -116,7 +116,7 @@ async def test_staff_lift_a_lock_and_unlink_and_it_is_told_and_recorded(world, l
 async def test_asking_for_help_posts_the_support_id_and_the_code_once(world, librarian, patron, free):
     world.pubhub.add("CreateLoan", 146)
     refusal = await patron.borrows(free)
-    world.slack.faults.add("chat.postMessage", "not_in_channel", times=1)
+    world.slack.faults.add("chat.postMessage", Fault.HTML, times=1)
     assert "Slack did not accept" in await patron.clicks("Ask for help", refusal)
     assert "have been asked" in await patron.clicks("Ask for help", refusal)
     assert "already asked" in await patron.clicks("Ask for help", refusal)
@@ -149,6 +149,7 @@ async def test_the_report_gives_the_profile_and_the_bots_own_counts(world, libra
 
 async def test_the_ceiling_is_alerted_once_and_again_when_the_month_ends(world, patron, free):
     world.lender.monthly_loans = 0
+    world.slack.faults.add("chat.postMessage", Fault.HTML, times=1)
     for _ in range(3):
         assert "#126" in await patron.borrows(free)
         await world.library.incidents.review()
@@ -195,3 +196,20 @@ async def test_only_an_outage_that_lasts_is_alerted(world, service, minutes, ale
     assert [text in alert for text, alert in zip(said[:alerts], world.support_channel, strict=True)] == [
         True
     ] * alerts
+
+
+async def test_an_outage_of_one_endpoint_is_alerted_too(world, patron):
+    world.pubhub.add("List", Fault.HTML)
+    await world.passes(minutes=3)
+    await world.library.incidents.review()
+    assert ["Pubhub has been down" in alert for alert in world.support_channel] == [True]
+
+
+async def test_a_card_number_shaped_like_a_support_id_is_found_in_the_form_and_never_recorded(
+    world, librarian
+):
+    card = world.lender.enrol("N12345")
+    await librarian.says("/library lookup N12345")
+    await librarian.clicks("Look up a card number")
+    assert card.support_id in await librarian.submits(card="N12345")
+    assert "N12345" not in await librarian.says("/library report")

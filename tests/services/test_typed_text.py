@@ -41,6 +41,8 @@ def test_an_isbn_is_found_as_people_paste_it(pasted):
         ("9788702108774 9788799900015", Mistake.SEVERAL_BOOKS),
         ("https://example.org/book", Mistake.LINK_WITHOUT_ISBN),
         ("010190-0001", Mistake.PERSONAL_NUMBER),
+        ("01-01-90-1003", Mistake.PERSONAL_NUMBER),
+        ("010190.1003", Mistake.PERSONAL_NUMBER),
         ("0101900007", Mistake.PERSONAL_NUMBER),
         ("mit cpr er 010190 0001", Mistake.PERSONAL_NUMBER),
     ],

@@ -137,3 +137,13 @@ async def test_a_backup_made_while_running_restores_whole(world, busy, request, 
         cluster.restore(cluster.dump(world.settings["DATABASE_URL"]), restored)
     await world.start(DATABASE_URL=restored)
     assert (await busy.says("/library export")).text == export
+
+
+async def test_someone_with_settings_and_no_card_is_erased_after_deactivation_too(world):
+    person = world.person()
+    await person.sets(email="sample@example.org")
+    await world.people.event({"type": "user_change", "user": person.account | {"deleted": True}})
+    await world.idle()
+    world.clock.advance(days=30)
+    await retention.enforce(world.db, world.clock())
+    assert (await contents(world.db))["patron"] == []

@@ -41,6 +41,7 @@ def upgrade() -> None:
         "patron",
         sa.Column("user_id", sa.String(), nullable=False),
         sa.Column("timezone", sa.String()),
+        sa.Column("locale", sa.String()),
         sa.Column("deactivated_at", sa.DateTime(timezone=True)),
         sa.Column("sealed", sa.LargeBinary(), nullable=False),
         sa.PrimaryKeyConstraint("user_id"),

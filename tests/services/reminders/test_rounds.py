@@ -238,3 +238,15 @@ async def test_a_tick_with_nothing_due_is_one_query(world, patron):
         async with world.db.connect() as connection:
             plan = await connection.exec_driver_sql(f"EXPLAIN QUERY PLAN {query}", parameters)
         assert "USING INDEX ix_card_next_check_at" in str(plan.all())
+
+
+async def test_while_slack_limits_user_lookups_reminders_keep_their_language(world, lend):
+    patrons = [await world.patron(locale="da-DK") for _ in range(3)]
+    await world.start(POLL_CONCURRENCY="1")
+    world.slack.faults.retry_after = 600
+    world.slack.faults.add("users.info", Fault.RATE_LIMIT)
+    for patron in patrons:
+        lend(13, 20, to=patron)
+    await world.passes(minutes=1)
+    assert all("Dit lån udløber snart" in patron.dms[0] for patron in patrons)
+    assert world.slack.faults.struck["RATE_LIMIT"] == 1
