@@ -29,11 +29,6 @@ cli = typer.Typer(
 )
 
 
-def main() -> None:
-    os.environ.pop("SLACK_CLIENT_ID", None)  # Bolt would take it as the wish to run OAuth.
-    cli(prog_name="pubhub-bot")
-
-
 def _run(work: Coroutine[None, None, None]) -> None:
     try:
         asyncio.run(work)
@@ -132,6 +127,8 @@ def remind() -> None:
         typer.echo(
             f"Checks: {outcome.cards}. Messages sent: {outcome.messages}. Failed checks: {outcome.failures}."
         )
+        if bot.db.file and not outcome.cards:
+            typer.echo(f"No card was read from {bot.db.file.absolute()}. Is that the right database?")
         if outcome.failures and outcome.failures == outcome.cards:
             raise typer.Exit(1)
 
@@ -148,7 +145,8 @@ def doctor() -> None:
             async for finding in checks.examine(bot, card):
                 failures += bool(finding.remedy)
                 remedy = f"\n      {finding.remedy}" if finding.remedy else ""
-                typer.echo(f"{'FAIL' if remedy else 'ok':5} {finding.subject}: {finding.text}{remedy}")
+                verdict = "FAIL" if remedy else "ok" if finding.was_checked else "skip"
+                typer.echo(f"{verdict:5} {finding.subject}: {finding.text}{remedy}")
         if failures:
             raise typer.Exit(1)
 

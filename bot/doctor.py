@@ -8,10 +8,11 @@ from bot.wiring import Bot
 from handlers.slack import SLACK_ERRORS
 from services import typed_text
 from services.borchk import BorChkRefusal, Status
+from services.courier import DeliveryInDoubt
 from services.fbi import FbiRefusal
 from services.problems import BadInput
 from services.pubhub import PubhubRefusal, conformance, errors
-from services.upstream import UpstreamError
+from services.upstream import Unavailable, UpstreamError
 from storage import schema
 from storage.database import DATABASE_ERRORS, StorageError, describe
 
@@ -28,10 +29,15 @@ class Finding:
     subject: str
     text: str
     remedy: str | None = None  # Only a failure has one.
+    was_checked: bool = True
 
 
 class Failed(Exception):
     """What is wrong, and its remedy."""
+
+
+class Skipped(Exception):
+    """Why this was not checked."""
 
 
 async def examine(bot: Bot, card: str | None) -> AsyncIterator[Finding]:
@@ -40,6 +46,7 @@ async def examine(bot: Bot, card: str | None) -> AsyncIterator[Finding]:
         ("Slack token and scopes", "SLACK_BOT_TOKEN", _slack),
         ("Socket Mode", "SLACK_APP_TOKEN (it needs the scope connections:write)", _socket_mode),
         ("Support channel", "SUPPORT_CHANNEL, and /invite the bot to the channel", _channel),
+        ("Link page", "PUBLIC_URL", _link_page),
         ("Pubhub credentials", "PUBHUB_URL", _pubhub),
         ("Pubhub WSDLs", "PUBHUB_URL", lambda bot: _contract(conformance.differences(bot.pubhub))),
         ("BorChk licence", "BORCHK_URL", _borchk),
@@ -52,10 +59,15 @@ async def examine(bot: Bot, card: str | None) -> AsyncIterator[Finding]:
             yield Finding(subject, await check(bot))
         except Failed as failure:
             yield Finding(subject, *failure.args)
+        except Skipped as reason:
+            yield Finding(subject, str(reason), was_checked=False)
         except (UpstreamError, *SLACK_ERRORS) as error:
-            yield Finding(
-                subject, str(error), _remedy(error) or f"Check {setting}, and that this machine may connect."
+            meaning = f" {type(error).__doc__}" if isinstance(error, PubhubRefusal) else ""
+            is_silent = isinstance(error, Unavailable | DeliveryInDoubt) or str(error) == "no connection"
+            remedy = (
+                f"Check {setting}, and that this machine may connect." if is_silent else f"Check {setting}."
             )
+            yield Finding(subject, f"{error}{meaning}", _remedy(error) or remedy)
 
 
 def _remedy(error: Exception) -> str | None:
@@ -96,7 +108,7 @@ async def _slack(bot: Bot) -> str:
 
 async def _socket_mode(bot: Bot) -> str:
     if not bot.settings.slack_app_token:
-        return "off: Slack must reach /slack/events"
+        raise Skipped("off: Slack must reach /slack/events")
     await bot.courier.slack.socket_address(bot.settings.slack_app_token)
     return "the app token is accepted"
 
@@ -104,10 +116,22 @@ async def _socket_mode(bot: Bot) -> str:
 async def _channel(bot: Bot) -> str:
     slack, channel = bot.courier.slack, bot.settings.support_channel
     if not channel:
-        return "not set: there is no support desk, and alerts go to the log alone"
-    if not await slack.is_member(channel, (await slack.identity())["user_id"]):
+        raise Skipped("not set: there is no support desk, and alerts go to the log alone")
+    try:
+        identity = await slack.identity()
+    except SLACK_ERRORS:
+        raise Skipped("it needs a working bot token") from None
+    if not await slack.is_member(channel, identity["user_id"]):
         raise Failed("the bot is not in it", "Type /invite in the channel, and choose the bot.")
     return "the bot is in it"
+
+
+async def _link_page(bot: Bot) -> str:
+    if not bot.settings.public_url:
+        raise Skipped("PUBLIC_URL is not set: PINs are typed in a Slack form, unmasked")
+    raise Skipped(
+        f"once the bot runs, {bot.settings.public_url}link/x should say that the link no longer works"
+    )
 
 
 async def _pubhub(bot: Bot) -> str:
@@ -127,7 +151,7 @@ async def _borchk(bot: Bot) -> str:
 
 async def _fbi(bot: Bot) -> str:
     if bot.fbi is None:
-        return "not set: books are found by ISBN or link only"
+        raise Skipped("not set: books are found by ISBN or link only")
     if not (await bot.fbi.search("andersen")).works:
         raise Failed(
             "finds no digital book by Andersen", "Ask DBC for a profile that includes eReolen's titles."
@@ -137,7 +161,7 @@ async def _fbi(bot: Bot) -> str:
 
 async def _card(card: str | None, bot: Bot) -> str:
     if not card:
-        return "none given, so it is not known whether Pubhub takes card numbers"
+        raise Skipped("none given, so it is not known whether Pubhub takes card numbers")
     try:
         number = typed_text.card_number(card)
     except BadInput:

@@ -44,6 +44,16 @@ def _is_safe_url(value: str) -> bool:
         return False
 
 
+def _is_well_formed(database_url: str) -> bool:
+    try:
+        url = urlsplit(database_url)
+        return url.scheme == "sqlite" or (
+            url.port != 0 and url.netloc.count("@") < 2 and "@" not in url.path + url.fragment
+        )
+    except ValueError:
+        return False
+
+
 Url = Annotated[str, _must(_is_safe_url, "must be an https:// address (http:// is for loopback only)")]
 BaseUrl = Annotated[
     Url, _like(r"[^?#]*", "must have no ? or #"), AfterValidator(lambda url: url.rstrip("/") + "/")
@@ -64,6 +74,7 @@ class StoreSettings(BaseModel):
         Text,
         AfterValidator(lambda url: re.sub(r"^(\w+)\+(?:asyncpg|aiosqlite|psycopg2?)", r"\1", url)),
         _like(r"sqlite:///(?!:memory:)[^?]+|postgres(ql)?://.*", "must be sqlite:///FILE or postgresql://…"),
+        _must(_is_well_formed, "needs a numeric port, and / # ? @ in a password written as %2F %23 %3F %40"),
     ] = "sqlite:///pubhub-bot.db"
     log_level: Annotated[
         str,

@@ -94,7 +94,12 @@ async def listening(app: web.Application, host: str, port: int) -> AsyncIterator
         try:
             await web.TCPSite(runner, host, port, backlog=1024).start()
         except OSError as error:
-            raise SettingsError([f"HOST and PORT cannot be listened on: {error.strerror}."]) from None
+            raise SettingsError(
+                [
+                    f"Port {port} cannot be listened on: {error.strerror}. Check HOST and PORT (or "
+                    "WORKER_PORT)."
+                ]
+            ) from None
         log.info("Listening on %s port %s", host, runner.addresses[0][1])
         yield runner.addresses[0][1]
     finally:

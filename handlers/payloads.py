@@ -11,6 +11,14 @@ from handlers.slack import Person
 from handlers.views.kit import ROW, Json
 
 _WRAPPED = re.compile(r"<(tel:|mailto:|(?=https?://))([^<>|]*)(?:\|([^<>]*))?>")
+_IN_DANISH = {
+    "hjælp": "help",
+    "huskeliste": "wishlist",
+    "indstillinger": "settings",
+    "lån": "loans",
+    "reserveringer": "reservations",
+    "søg": "search",
+}
 
 
 def unwrap(text: str) -> str:
@@ -27,7 +35,8 @@ def command(line: str, known: Container[str]) -> tuple[str, str]:
     """The route and the argument of a command line."""
     name, _, text = line.partition(" ")
     word, rest = (*text.split(maxsplit=1), "", "")[:2]
-    subcommand = f"{name} {word.strip('*_`').lower()}"
+    word = word.strip("*_`").lower()
+    subcommand = f"{name} {_IN_DANISH.get(word, word)}"
     return (subcommand, rest.strip()) if subcommand in known else (name, text.strip())
 
 

@@ -172,8 +172,10 @@ async def _typed(call: Awaitable[T]) -> T:
         raise _failure(reply.status_code, reason, reply.headers) from None
     except aiohttp.ClientConnectorError:
         raise NotDelivered("no connection") from None
-    except (aiohttp.ClientError, OSError, json.JSONDecodeError) as error:
-        raise DeliveryInDoubt(type(error).__name__) from None
+    except TimeoutError:
+        raise DeliveryInDoubt("timed out") from None
+    except (aiohttp.ClientError, OSError, json.JSONDecodeError):
+        raise DeliveryInDoubt("connection lost") from None
 
 
 def _failure(status: int, reason: str | None, headers: Mapping[str, str]) -> Exception:

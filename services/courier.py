@@ -26,6 +26,7 @@ class Reminder:
     kind: Kind
     book: Book
     refusal_code: str | None = None
+    frees_at: datetime | None = None
 
 
 class NotDelivered(Exception):

@@ -55,5 +55,7 @@ class Library:
         self.search = Search(fbi, pubhub)
         self.support = Support(db, pubhub, self.catalogue, clock)
         pacer = Pacer(pace, pubhub.upstream)
-        means = Means(db, pubhub, self.lending, self.accounts, self.incidents, courier, pacer, clock)
+        means = Means(
+            db, pubhub, self.catalogue, self.lending, self.accounts, self.incidents, courier, pacer, clock
+        )
         self.reminders = Rounds(means, pace.visitors)

@@ -1,6 +1,7 @@
 """Proves that a card is a person's own, and links it to them."""
 
 from dataclasses import dataclass
+from datetime import datetime
 
 from services import typed_text
 from services.borchk import BorChk, BorChkRefusal, Status
@@ -51,6 +52,10 @@ class Linking:
         now = self._clock()
         former_holder = await patrons.link(self._db, user_id, account, card, now, month_of(now))
         return Linked(await patrons.find(self._db, user_id), former_holder)
+
+    async def locked_until(self, user_id: str) -> datetime | None:
+        lock = await guesses.lock_on(self._db, user_id, None, self._clock())
+        return lock.until if lock else None
 
     async def invite(self, invitation: Invitation) -> str:
         """A token for the link page."""

@@ -21,7 +21,7 @@ from storage.patrons import Card, Patron
 
 T = TypeVar("T")
 
-PAGE_SIZE = 8
+PAGE_SIZE = 6
 _NEVER = datetime.max.replace(tzinfo=UTC)
 
 

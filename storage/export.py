@@ -23,7 +23,7 @@ from storage.tables import (
 # Card numbers never go to Slack. The rest are keys and hashes, which say nothing and must stay secret.
 _WITHHELD = {
     *("number", "salt", "response_url", "replaces", "sealed", "number_hash", "user_hash", "token_hash"),
-    *("id", "card_id", "lease", "revision", "book", "attempt", "subject", "message", "reservation"),
+    *("id", "card_id", "lease", "revision", "book", "attempt", "subject", "stage", "message", "reservation"),
 }
 
 
@@ -44,7 +44,11 @@ async def about(db: Database, patron: Patron) -> dict[str, list[dict[str, Any]]]
     }
     found: dict[str, list[dict[str, Any]]] = {}
     for table, theirs in sources.items():
-        for row in await db.rows(select(table).where(theirs)):
+        for row in await db.rows(
+            select(table)
+            .where(theirs)
+            .order_by(*SQLModel.metadata.tables[str(table.__tablename__)].primary_key)
+        ):
             fields = row._asdict()
             fields |= db.vault.unseal(fields["sealed"]) if fields.get("sealed") else {}
             fields |= asdict(patron.preferences) if table is PatronRow else {}

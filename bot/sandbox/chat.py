@@ -16,6 +16,7 @@ from bot.sandbox.slack import GENERAL, SUPPORT
 
 PATRON, LIBRARIAN = "U0PATRON", "U0LIBRARIAN"
 _COPENHAGEN = ZoneInfo("Europe/Copenhagen")
+_OTHER_CARDS = f"With the same PIN: {samples.NEW_CARD} is new, and {samples.BLOCKED_CARD} is blocked."
 _FILES = {"": ("index.html", "text/html"), "chat.css": ("chat.css", "text/css")} | {
     name: (name, "text/javascript") for name in ("chat.js", "blocks.js")
 }
@@ -68,7 +69,7 @@ class Chat:
                 "channels": {channel: slack.visible(user_id, channel) for channel in channels},
                 "modal": slack.modals.get(user_id),
                 "home": slack.homes.get(user_id),
-                "card": {"number": samples.CARD, "pin": samples.PIN},
+                "card": {"number": samples.CARD, "pin": samples.PIN, "others": _OTHER_CARDS},
                 "suggestions": self._suggestions(user_id),
             }
         )

@@ -40,12 +40,15 @@ async def welcome(linked: Linked, request: Request) -> None:
     request.become(linked.patron)
     if holder := linked.former_holder:
         request.work.start(_tell_former_holder(request, holder))
-    confirmation = views.linked(request.t, card_of(linked.patron))
+    card = card_of(linked.patron)
+    confirmation = views.linked(request.t, card)
     name, request.text = payloads.command(request.wanted, request.routes)
     if name in _TO_GO_ON_WITH:
         request.reply.preface = confirmation
         with answer_within(_GO_ON_SECONDS):
             await request.routes[name].handler(request)
+    elif card.blocked:
+        await request.show(confirmation)
     else:
         await request.show(confirmation.above(views.first_step(request.t)))
 
@@ -56,12 +59,13 @@ async def _tell_former_holder(request: Request, holder: Patron) -> None:
 
 async def _begin(request: Request, wanted: str) -> None:
     t, reply = request.t, request.reply
+    until = await request.library.linking.locked_until(reply.user_id)
     if not t.site.public_url:
-        await reply.open(views.form(t, request.patron.card), wanted)
+        await reply.open(views.form(t, request.patron.card, until), wanted)
         return
     if request.home_pages is not None:
         reply.hold(t)
     token = await request.library.linking.invite(
         Invitation(reply.user_id, wanted, reply.response_url, reply.replaces)
     )
-    await request.show(views.invitation(t, f"{t.site.public_url}link/{token}", request.patron.card))
+    await request.show(views.invitation(t, f"{t.site.public_url}link/{token}", request.patron.card, until))

@@ -2,6 +2,7 @@
 
 from handlers.actions import Action
 from handlers.request import Request, Router, Trait
+from handlers.views import export as export_views
 from handlers.views import privacy as views
 from storage.patrons import Patron
 
@@ -30,4 +31,4 @@ async def keep(request: Request) -> None:
 async def export(request: Request) -> None:
     stored = await request.library.accounts.export(request.patron)
     page = int(request.text[:4]) if request.text.isdecimal() else 1
-    await request.show(views.export(request.t, stored, page))
+    await request.show(export_views.page(request.t, stored, page))

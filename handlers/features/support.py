@@ -86,7 +86,7 @@ async def _find(request: Request, text: str) -> None:
     support, staff_id = request.library.support, request.patron.user_id
     if mention := re.fullmatch(r"\s*<@([UW][A-Z0-9]+)(?:\|[^>]*)?>\s*", text):
         await request.show(views.finding(request.t, await support.look_up_person(staff_id, mention[1])))
-    elif text.lstrip().startswith("@"):
+    elif not request.fields and re.fullmatch(r"\s*@.*|\D+\s\D+", text):
         await request.show(views.not_a_mention(request.t))
     else:
         await request.show(

@@ -22,17 +22,17 @@ _BORROWABLE = (LoanStatus.LOANABLE, LoanStatus.READY)
 def page(t: Voice, offer: Offer, card: Card | None) -> Screen:
     book, product = offer.book, offer.product
     text = blurb(product.description_html or "") if product else ""
-    note = None
+    note = warning = None
     if card is None:
         buttons = [kit.button(t("Link my library card"), Action.LINK, f"/borrow {book.isbn}", "primary")]
         note = t("Link your library card once, and you can borrow and reserve from Slack.")
     elif card.blocked and book.status in (*_BORROWABLE, LoanStatus.RESERVABLE):
         buttons = [kit.button(t("Link card again"), Action.LINK, f"/borrow {book.isbn}")]
-        note = refusals.meaning(t, BLOCKED)
+        warning = refusals.meaning(t, BLOCKED)
     else:
         buttons = list(filter(None, rows.buttons(t, book)))
         if book.status in _BORROWABLE:
-            note = _full_quota(t, offer) or t("A loan cannot be returned early. It ends by itself.")
+            note, warning = rows.no_returns(t), _full_quota(t, offer)
         elif book.status is LoanStatus.NOT_LOANABLE:  # Pubhub gives this one status for all of these.
             note = _full_quota(t, offer) or t(
                 "The library may not offer this edition, or may have reached its ceiling for the month."
@@ -43,6 +43,7 @@ def page(t: Voice, offer: Offer, card: Card | None) -> Screen:
         rows.summary(t, book),
         kit.section(kit.plain(text, _BLURB)) if text else None,
         kit.context(kit.plain(_facts(t, offer), 600)),
+        kit.section(f"⚠ {warning}") if warning else None,
         kit.actions(*buttons, sample, rows.wish_button(t, book) if card else None),
         kit.context(note),
     )

@@ -83,7 +83,7 @@ def context(text: str | Json | None) -> Json | None:
 
 def titled(title: str, *lines: str | None, image: str | None = None) -> Json:
     """Outside text under a bold title. Formatting marks have no escape, so text with any goes plain."""
-    title, *rest = (cut(" ".join(line.split()), 150) for line in (title, *lines) if line)
+    title, *rest = (cut(" ".join(line.split()), 250) for line in (cut(title, 150), *lines) if line)
     if _FORMATTING.search(" ".join((title, *rest))):
         block = section(plain("\n".join((title, *rest))))
     else:
@@ -99,6 +99,11 @@ def button(label: str, action: Action, value: str = "", style: str | None = None
     optional = {"value": value, "style": style}
     element = {"type": "button", "text": plain(label, 75), "action_id": action.value}
     return element | {name: each for name, each in optional.items() if each}
+
+
+def asking_first(t: Voice, element: Json, question: str, consequence: str) -> Json:
+    texts = {"title": question, "text": consequence, "confirm": t("Yes"), "deny": t("No")}
+    return element | {"confirm": {name: plain(text) for name, text in texts.items()}}
 
 
 def link(label: str, address: str | None, style: str | None = None) -> Json | None:

@@ -1,5 +1,7 @@
 """What is said while a card is linked."""
 
+from datetime import datetime
+
 from handlers.actions import Action, Form
 from handlers.views import kit, refusals
 from handlers.views.kit import Json, Screen
@@ -17,14 +19,14 @@ def link_button(t: Voice, wanted: str = "") -> Json:
     return kit.button(t("Link my library card"), Action.LINK, wanted, "primary")
 
 
-def form(t: Voice, current: Card | None) -> Json:
+def form(t: Voice, current: Card | None, locked_until: datetime | None) -> Json:
     warning = t("Slack cannot mask your PIN, so make sure that no one can see your screen.")
     return kit.form(
         t,
         Form.LINK,
         t("Link your library card"),
         t("Link card"),
-        kit.section(f"⚠ {warning}"),
+        kit.section(f"⚠ {locked(t, locked_until) if locked_until else warning}"),
         kit.field(
             "card", t("Card number or CPR number"), kit.text_box(LONGEST_SECRET) | {"focus_on_load": True}
         ),
@@ -34,13 +36,14 @@ def form(t: Voice, current: Card | None) -> Json:
     )
 
 
-def invitation(t: Voice, address: str, current: Card | None) -> Screen:
+def invitation(t: Voice, address: str, current: Card | None, locked_until: datetime | None) -> Screen:
     text = t(
         "Type your card number and PIN on the library's own page, so that they never pass through Slack."
     )
     return kit.screen(
         text,
         kit.section(text),
+        kit.section(f"⚠ {locked(t, locked_until)}") if locked_until else None,
         kit.actions(kit.link(t("Open the link page"), address, "primary")),
         kit.context(t("The link is for you alone. It works once, for 10 minutes.")),
         _replacing(t, current),
@@ -53,13 +56,21 @@ def never_in_a_command(t: Voice) -> Screen:
 
 def confirmation(t: Voice, support_id: str, blocked: bool) -> list[str]:
     text = t("Your support ID is {id}. Give it to the library instead of your card number.", id=support_id)
-    return [text, refusals.meaning(t, BLOCKED)] if blocked else [text]
+    return [f"⚠ {refusals.meaning(t, BLOCKED)}", text] if blocked else [text]
 
 
 def linked(t: Voice, card: Card) -> Screen:
     heading = t("Your library card is linked")
     lines = confirmation(t, f"*{kit.escape(card.support_id)}*", card.blocked)
-    return kit.screen(heading, kit.section("\n".join((f"✓ *{heading}*", *lines))))
+    tick = "" if card.blocked else "✓ "
+    return kit.screen(heading, kit.section("\n".join((f"{tick}*{heading}*", *lines))))
+
+
+def locked(t: Voice, until: datetime) -> str:
+    return t(
+        "Too many wrong guesses, so linking is locked until {time}. The library can lift the lock.",
+        time=t.moment(until),
+    )
 
 
 def first_step(t: Voice) -> Screen:

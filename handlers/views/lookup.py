@@ -29,7 +29,7 @@ def finding(t: Voice, found: Finding | Miss) -> Screen:
         text = t(
             "No card with that support ID is linked in this bot, and Pubhub cannot find a card by its "
             "support ID. "
-            "Look up the card number instead."
+            "Look up the card number instead, or @mention the person."
         )
         return kit.say(text, kit.button(t("Look up a card number"), Action.LOOKUP))
     heading = t("Support ID {id}", id=found.support_id) if found.support_id else t("No card is linked")
@@ -72,7 +72,7 @@ def told_of_unlink(t: Voice) -> Screen:
 
 def help_request(t: Voice, support_id: str, code: str) -> Screen:
     text = t(
-        "Support ID *{id}* asks for help. {refusal}",
+        "Support ID *{id}* asks for help – {refusal}.",
         id=kit.escape(support_id),
         refusal=refusals.for_staff(t, code),
     )
@@ -87,7 +87,7 @@ def help_asked(t: Voice, support_id: str, *, is_first: bool) -> Screen:
     )
     return kit.say(
         f"✓ {news} "
-        + t("They see your support ID, {id}, and the code, but not the book.", id=kit.escape(support_id))
+        + t("They see your support ID, {id}, and the reason, but not the book.", id=kit.escape(support_id))
     )
 
 
@@ -125,16 +125,11 @@ def _buttons(t: Voice, found: Finding) -> list[Json]:
         value = f"{found.lock.guess_id} {found.support_id or ''}".strip()
         buttons.append(kit.button(t("Lift PIN lock"), Action.LIFT_LOCK, value))
     if found.linked_at:
-        confirm = {
-            "title": kit.plain(t("Unlink this card?")),
-            "text": kit.plain(t("The patron's data in the bot is erased, and they are told.")),
-            "confirm": kit.plain(t("Unlink card")),
-            "deny": kit.plain(t("Cancel")),
-        }
         unlink = kit.button(
             t("Unlink card"), Action.STAFF_UNLINK, f"{found.user_id} {found.support_id}", "danger"
         )
-        buttons.append(unlink | {"confirm": confirm})
+        consequence = t("The patron's data in the bot is erased, and they are told.")
+        buttons.append(kit.asking_first(t, unlink, t("Unlink this card?"), consequence))
     return buttons
 
 

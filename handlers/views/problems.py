@@ -56,7 +56,7 @@ _PLAIN: dict[type[Exception], str] = {
         "channel."
     ),
     problems.TooManyLookups: N_(
-        "You have reached the limit of 30 in 10 minutes. Wait a little, and try again."
+        "You have reached the limit of 30 lookups in 10 minutes. Wait a little, and try again."
     ),
     problems.TooManyRequests: N_("That is more than 120 requests in a minute. Wait a minute, and try again."),
     problems.OutOfDate: N_("That button is out of date, so nothing was done. Run the command again."),
@@ -65,21 +65,15 @@ _PLAIN: dict[type[Exception], str] = {
 
 def sentence(t: Voice, error: Exception, reference: str) -> str:
     match error:
-        case Refused(frees_at=frees_at) if frees_at:
-            frees = t("A place frees on {day}", day=t.day(frees_at))
-            return f"{refusals.meaning(t, error.code)} {frees}."
         case Refused():
-            return refusals.meaning(t, error.code)
+            return refusals.meaning(t, error.code, error.frees_at)
         case BadInput():
             return " ".join(_mistake(t, mistake) for mistake in error.mistakes)
         case WrongPin():
             tries = t.plural("You have {count} try left.", "You have {count} tries left.", error.tries_left)
             return t("The card number or the PIN is wrong.") + f" {tries}"
         case PinLocked():
-            return t(
-                "Too many wrong guesses, so linking is locked until {time}. The library can lift the lock.",
-                time=t.moment(error.until),
-            )
+            return linking.locked(t, error.until)
         case problems.Problem():
             return t(_PLAIN[type(error)])
     return f"{_failure(t, error)} " + t("Reference: {id}", id=reference)

@@ -1,6 +1,7 @@
 """What each of Pubhub's refusals means to a patron and to staff, and what can be done next."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from enum import Enum, auto
 
 from handlers.actions import Action
@@ -182,8 +183,10 @@ _BY_CODE = {
 }
 
 
-def meaning(t: Voice, code: str) -> str:
+def meaning(t: Voice, code: str, frees_at: datetime | None = None) -> str:
     text = t(_BY_CODE.get(code, _UNKNOWN).for_patron)
+    if frees_at:
+        text += " " + t("A place frees on {day}", day=t.day(frees_at)) + "."
     return text if code == BLOCKED else f"{text} (#{code})"
 
 

@@ -1,6 +1,7 @@
 """The DM with what is due."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby
 
 from handlers.actions import Action
@@ -16,6 +17,7 @@ _MOST_NAMED = 60
 def message(t: Voice, reminders: Sequence[Reminder]) -> Screen:
     """The reminders come sorted by kind, the most urgent first."""
     blocks: list[Json | None] = []
+    reminders = _merged(reminders)
     headings = []
     for kind, group in groupby(reminders[:_MOST_WITH_BUTTONS], lambda each: each.kind):
         headings.append(_heading(t, kind, sum(each.kind is kind for each in reminders)))
@@ -43,18 +45,25 @@ def _heading(t: Voice, kind: Kind, count: int) -> str:
     }[kind]
 
 
+def _merged(reminders: Sequence[Reminder]) -> list[Reminder]:
+    """A book that is ready, and that could not be borrowed for the patron, is one item."""
+    ready = {each.book.isbn: each.book for each in reminders if each.book.reservation}
+    failed = {each.book.isbn for each in reminders if each.kind is Kind.NOT_BORROWED}
+    return [
+        replace(each, book=ready.get(each.book.isbn, each.book))
+        for each in reminders
+        if not (each.book.reservation and each.book.isbn in failed)
+    ]
+
+
 def _item(t: Voice, reminder: Reminder) -> list[Json | None]:
-    book, code = reminder.book, reminder.refusal_code
+    # Without covers: one that Slack cannot fetch would cost a second post.
+    book, code = replace(reminder.book, cover_url=None), reminder.refusal_code
     if reminder.kind is not Kind.NOT_BORROWED:
         return [rows.summary(t, book), kit.actions(*rows.buttons(t, book))]
-    reason = (
-        refusals.meaning(t, code)
-        if code
-        else t("The attempt was interrupted, and Pubhub lists no such loan on your card.")
-    )
+    reason = t("The attempt was interrupted, and Pubhub lists no such loan on your card.")
+    reason = refusals.meaning(t, code, reminder.frees_at) if code else reason
     steps = refusals.next_steps(t, code, book, has_card=True) if code else []
     again = kit.button(t("Try again"), Action.SHOW, book.isbn)
-    return [
-        kit.section(kit.plain(f"{kit.cut(rows.title(t, book), 150)}\n{reason}")),
-        kit.actions(again, *steps),
-    ]
+    deadline = rows.status(t, book) if book.reservation else None
+    return [rows.summary(t, book, reason, deadline), kit.actions(again, *steps)]

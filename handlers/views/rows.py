@@ -129,4 +129,9 @@ def bar(t: Voice, quota: Quota) -> str:
 
 
 def _cancel(t: Voice, book: Book) -> Json:
-    return kit.button(t("Cancel reservation"), Action.CANCEL, book.isbn)
+    button = kit.button(t("Cancel reservation"), Action.CANCEL, book.isbn)
+    return kit.asking_first(t, button, t("Cancel the reservation?"), t("You lose your place in the queue."))
+
+
+def no_returns(t: Voice) -> str:
+    return t("A loan cannot be returned early. It ends by itself.")

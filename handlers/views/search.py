@@ -37,6 +37,7 @@ def results(t: Voice, found: Results) -> Screen:
         *(block for number, work in enumerate(found.works) for block in _work(t, work, number)),
         None if found.works else kit.section(nothing),
         kit.context(gaps if found.is_partial else None),
+        kit.context(rows.no_returns(t) if found.works else None),
         *kit.pager(t, query.page, found.last_page, Action.RESULTS, lambda to: value(query.medium, to)),
     )
 

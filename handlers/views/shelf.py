@@ -5,7 +5,7 @@ from handlers.views import guide, kit, refusals, rows
 from handlers.views.kit import Json, Screen
 from handlers.voice import Voice
 from services.problems import BLOCKED
-from services.pubhub import PubhubRefusal
+from services.pubhub import LoanStatus, PubhubRefusal
 from services.shelves import Page, Part, Shelf
 from storage.patrons import Card
 
@@ -30,7 +30,7 @@ def home(t: Voice, shelf: Shelf, card: Card) -> Json:
     blocks = [_tools(t, kit.button(t("Refresh"), Action.HOME_PAGE)), *_warnings(t, shelf, card)]
     for page in _shown(shelf):
         blocks += [kit.DIVIDER, *_part(t, page), *_pager(t, page, Action.HOME_PAGE)]
-    blocks += [*_quotas(t, shelf), _support_id(t, card)]
+    blocks += [kit.DIVIDER, *_quotas(t, shelf), _support_id(t, card)]
     pages = " ".join(f"{page.part}={page.number}" for page in shelf.pages.values())
     return {"type": "home", "blocks": list(filter(None, blocks)), "private_metadata": pages}
 
@@ -70,7 +70,10 @@ def _part(t: Voice, page: Page, place: str = "") -> list[Json | None]:
             else kit.menu([details, rows.wish_button(t, book)])
         )
         block_id = f"{kit.ROW} {place}#{page.part}{number}"
-        blocks += [rows.summary(t, book), kit.actions(*rows.buttons(t, book), extra, block_id=block_id)]
+        buttons = kit.actions(*rows.buttons(t, book), extra, block_id=block_id)
+        blocks += [kit.DIVIDER if number else None, rows.summary(t, book), buttons]
+    if any(book.status in (LoanStatus.LOANABLE, LoanStatus.READY) for book in page.books):
+        blocks.append(kit.context(rows.no_returns(t)))
     return blocks
 
 
@@ -92,7 +95,7 @@ def _warnings(t: Voice, shelf: Shelf, card: Card) -> list[Json | None]:
 
 def _quotas(t: Voice, shelf: Shelf) -> list[Json]:
     bars = [(rows.media(t, quota.medium), rows.bar(t, quota)) for quota in shelf.quotas]
-    return [kit.DIVIDER, kit.fields(bars)] if bars else []
+    return [kit.header(t("Your quota")), kit.fields(bars)] if bars else []
 
 
 def _tools(t: Voice, *more: Json) -> Json | None:

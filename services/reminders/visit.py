@@ -9,11 +9,12 @@ from typing import TypeVar
 from services import books, metrics
 from services.accounts import Accounts
 from services.books import Book
+from services.catalogue import Catalogue
 from services.clock import Clock, month_of
 from services.courier import Courier, Kind, NotDelivered, Reminder, Unreachable
 from services.incidents import Incidents
 from services.lending import Lending
-from services.pubhub import Loan, Pubhub, Reservation
+from services.pubhub import Loan, Pubhub, Reservation, errors
 from services.reminders import plan, polling
 from services.reminders.outbox import Outbox
 from services.reminders.pacing import Pacer
@@ -32,6 +33,7 @@ T = TypeVar("T")
 class Means:
     db: Database
     pubhub: Pubhub
+    catalogue: Catalogue
     lending: Lending
     accounts: Accounts
     incidents: Incidents
@@ -178,7 +180,7 @@ class Visit:
     async def _send(self, stages: list[Stage]) -> None:
         if not stages:
             return
-        stages = [await self._named(stage) for stage in stages]
+        stages = [await self._described(stage) for stage in stages]
         if (until := self._means.pacer.no_posts_until) and (
             wait := until - self._means.clock()
         ) > timedelta():
@@ -190,14 +192,17 @@ class Visit:
         self.has_sent = True
         metrics.REMINDER_LAG.observe((self._means.clock() - self._claim.due_since).total_seconds())
 
-    async def _named(self, stage: Stage) -> Stage:
-        """A loan that was not made is in neither list, so the catalogue must name it."""
-        book = stage.reminder.book
-        if book.title:
-            return stage
-        async with self._means.pacer.turn():
-            product = await optional(self._means.pubhub.product(book.isbn))
-        return replace(stage, reminder=replace(stage.reminder, book=book.described_by(product)))
+    async def _described(self, stage: Stage) -> Stage:
+        """Only the catalogue knows a reservation's medium, or the name of a loan that was not made."""
+        reminder = stage.reminder
+        if reminder.book.receipt is None:
+            async with self._means.pacer.turn():
+                product = await optional(self._means.catalogue.product(reminder.book.isbn))
+            reminder = replace(reminder, book=reminder.book.described_by(product))
+        if reminder.refusal_code == str(errors.LoanQuotaReached.code):
+            quota = books.loan_quota(reminder.book.medium, self._loans or (), None, self._now)
+            reminder = replace(reminder, frees_at=quota.frees_at)
+        return replace(stage, reminder=reminder)
 
     async def _close_told_intents(self) -> None:
         if self._outbox.has_doubts:

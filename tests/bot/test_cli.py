@@ -57,7 +57,7 @@ async def test_what_stops_a_start_is_said_plainly(world, run):
         ({"SECRET_KEY": "x" * 32}, "not the key that this database is encrypted with"),
         ({"SLACK_BOT_TOKEN": "xoxb-wrong"}, "SLACK_BOT_TOKEN is rejected"),
         ({"SLACK_APP_TOKEN": "xapp-wrong"}, "SLACK_APP_TOKEN is rejected"),
-        ({"PORT": str(world.running.port)}, "PORT cannot be listened on"),
+        ({"PORT": str(world.running.port)}, "cannot be listened on.*PORT"),
         ({"DATABASE_URL": "sqlite:///no/such/folder/x.db"}, "Check DATABASE_URL"),
     ):
         status, output = await run("serve", **changes)

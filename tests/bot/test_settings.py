@@ -67,6 +67,8 @@ def test_a_dotenv_works_as_people_save_it(load, content):
         (written().replace("v2_6", "v1_3"), "2.6 or later"),
         (written() + "SUPPORT_CHANNEL='#help'", "channel's ID"),
         (written() + "PUBLIC_URL=http://library.example", "PUBLIC_URL must be an https"),
+        (written() + "DATABASE_URL=postgres://u:a/b@h:5432/d", "%2F"),
+        (written() + "DATABASE_URL=postgres://u:1#b@h/d", "%23"),
         (written() + "FBI_URL=https://fbi.example", "FBI_CLIENT_ID is missing"),
     ],
 )

@@ -16,6 +16,7 @@ async def test_no_argument_gets_short_help(patron, line):
 async def test_an_unknown_subcommand_gets_help_and_is_not_echoed(patron):
     assert "I do not know that command" in await patron.says(f"/library {patron.card.card}")
     assert "no loans" in await patron.says("/library  *LOANS* ")
+    assert "no loans" in await patron.says("/library Lån")
 
 
 @pytest.mark.parametrize(
@@ -38,7 +39,7 @@ async def test_mistakes_in_a_book_are_named(patron):
 async def test_the_language_follows_slack_until_it_is_chosen(world, free):
     patron = await world.patron(locale="da-DK")
     await patron.says(f"/borrow {free}")
-    assert "Lånt til den 10. februar 2027 kl. 10.00" in await patron.clicks("Lån")
+    assert "Lånet udløber den 10. februar 2027 kl. 10.00" in await patron.clicks("Lån")
     await patron.sets(language="en")
     assert "Yours until" in await patron.says("/library loans")
 

@@ -137,7 +137,7 @@ async def test_a_full_quota_names_the_day_on_which_a_place_frees(world, patron, 
     await world.start()
     world.lender.lend(patron.card, world.isbn("Ved Vejen")).ends = world.clock() + timedelta(4)
     refusal = await patron.borrows(free)
-    assert "(#120) A place frees on 15 January 2027." in refusal
+    assert "A place frees on 15 January 2027. (#120)" in refusal
     assert "on your wishlist" in await patron.clicks("Add to wishlist")
 
 

@@ -44,6 +44,7 @@ async def test_three_wrong_guesses_lock_the_card_and_the_person_then_for_longer(
     assert "locked until 11 January 2027 at 10:20" in answers[2]
     assert "locked" in (await owner.links())["pin"]
     assert "locked" in (await guesser.links())["pin"]
+    assert "locked until" in await guesser.says("/library link")
     assert world.borchk.calls.total() == 3
 
     world.clock.advance(minutes=20)

@@ -77,12 +77,12 @@ async def test_five_hundred_of_everything_is_paged_within_slacks_limits(world, p
             if number % 2:
                 lender.make_ready(hold)
     await patron.clicks("Next", await patron.opens_home())
-    await patron.forges("list", "loans=63")
+    await patron.forges("list", "loans=84")
     assert "Bind 499 " in patron.seen[-1]
-    assert "Page 2 of 32" in patron.home
+    assert "Page 2 of 42" in patron.home
     await patron.clicks("Cancel reservation", patron.home)
-    assert "Page 2 of 32" in patron.home
-    assert "Bind 8 " in await patron.clicks(
+    assert "Page 2 of 42" in patron.home
+    assert "Bind 6 " in await patron.clicks(
         "Next", await patron.clicks("Show all 500", await patron.says("/library"))
     )
     await world.passes(minutes=1)

@@ -122,7 +122,7 @@ async def test_asking_for_help_posts_the_support_id_and_the_code_once(world, lib
     assert "already asked" in await patron.clicks("Ask for help", refusal)
     await patron.forges("ask_for_help", "<!channel>")
     (request,) = world.support_channel
-    assert f"*{patron.card.support_id}* asks for help. #146" in request
+    assert f"*{patron.card.support_id}* asks for help – #146" in request
     assert "Lykke-Per" not in request
     assert "Latest refusals" in await librarian.clicks("Look up", request)
     assert world.support_channel[0].text == request.text

@@ -97,6 +97,7 @@ async function refresh() {
     $("locale").value = state.user.locale;
     $("today").textContent = state.today;
     $("card").textContent = state.card.number;
+    $("other-cards").textContent = state.card.others;
     $("pin").textContent = state.card.pin;
     $("suggestions").replaceChildren(...state.suggestions.map((line) => make("button", { onclick: () => say(line) }, line)));
   });

@@ -62,6 +62,7 @@ async def test_a_ready_reservation_gets_its_deadline_buttons_and_a_last_call(wor
     assert "borrow it by 13 January 2027 at 16:00" in patron.dms[0]
     assert patron.dms[0].buttons == ["Borrow", "Cancel reservation"]
     assert "Last call" in patron.dms[1]
+    assert "Johannes V. Jensen · E-book" in patron.dms[1]
 
 
 async def test_a_click_in_a_reminder_borrows_and_no_last_call_follows(world, patron, hold):
@@ -250,3 +251,17 @@ async def test_while_slack_limits_user_lookups_reminders_keep_their_language(wor
     await world.passes(minutes=1)
     assert all("Dit lån udløber snart" in patron.dms[0] for patron in patrons)
     assert world.slack.faults.struck["RATE_LIMIT"] == 1
+
+
+async def test_a_refused_automatic_loan_is_one_item_with_the_deadline_and_the_free_day(
+    world, patron, lend, out
+):
+    world.lender.loan_quota = 1
+    lend(25, 12)
+    await patron.says(f"/reserve {out}")
+    await patron.clicks("Borrow it for me when it is ready")
+    world.lender.make_ready(patron.card.holds[out])
+    await world.passes(hours=2)
+    (dm,) = patron.dms
+    assert dm.text.count("Kongens fald") == 1
+    assert "A place frees on 25 January 2027. (#120)\nReady for you: borrow it by 13 January" in dm

@@ -1,0 +1,101 @@
+"""Everything that is stored about a person, a line for each row."""
+
+from collections.abc import Mapping
+from datetime import datetime
+
+from handlers.actions import Action
+from handlers.views import kit, privacy
+from handlers.views.kit import Json, Screen
+from handlers.voice import N_, Voice
+
+_ROWS_PER_PAGE = 20
+_TABLES = {
+    "patron": N_("Your account and settings"),
+    "card": N_("Your card"),
+    "loan_intent": N_("Recent attempts to borrow"),
+    "auto_borrow": N_("Reservations to borrow for you"),
+    "notice": N_("Reminders"),
+    "refusal": N_("Latest refusals"),
+    "pin_guess": N_("Wrong PIN guesses"),
+    "invitation": N_("Unused links"),
+    "audit": N_("Staff log"),
+}
+# A field that is missing here is shown under its own name, so that none is ever left out.
+_FIELDS = {
+    name: label
+    for names, label in {
+        "user_id staff_id": N_("Slack user"),
+        "timezone": N_("Time zone"),
+        "locale": N_("Language in Slack"),
+        "language": N_("Language"),
+        "loan_reminders": N_("A loan ends soon"),
+        "ready_reminders": N_("A reservation is ready"),
+        "last_calls": N_("Last call"),
+        "lead_days": N_("Days before a loan ends"),
+        "quiet_from": N_("Quiet hours begin"),
+        "quiet_until": N_("Quiet hours end"),
+        "email": N_("E-mail"),
+        "phone": N_("Mobile number"),
+        "contact_unsent": N_("Contact details waiting to be sent"),
+        "library_code": N_("Library"),
+        "support_id": N_("Support ID"),
+        "blocked": N_("Blocked when it was linked"),
+        "linked_at": N_("Linked"),
+        "loans_due_at": N_("Next check of loans"),
+        "reservations_due_at": N_("Next check of reservations"),
+        "next_check_at settle_at": N_("Next check"),
+        "isbn": "ISBN",
+        "automatic": N_("Automatic"),
+        "result code": N_("Outcome"),
+        "at began_at claimed_at": N_("Time"),
+        "kind action": N_("Kind"),
+        "sent_at": N_("Sent"),
+        "matters_until expires_at": N_("Deadline"),
+        "help_asked_at": N_("Asked for help"),
+        "locks_user_until locks_card_until": N_("PIN lock"),
+    }.items()
+    for name in names.split()
+}
+
+
+def page(t: Voice, stored: Mapping[str, list[dict[str, object]]], number: int) -> Screen:
+    records = [(table, row) for table, found in stored.items() for row in found]
+    if not records:
+        nothing = t("Nothing is stored about you.")
+        return kit.screen(nothing, kit.section(nothing), privacy.what_outlasts(t))
+    last = -(-len(records) // _ROWS_PER_PAGE)
+    number = min(max(number, 1), last)
+    shown = records[(number - 1) * _ROWS_PER_PAGE : number * _ROWS_PER_PAGE]
+    blocks: list[Json] = []
+    for table in dict.fromkeys(table for table, _ in shown):
+        name, separator = t(_TABLES[table]), "\n" if table in ("patron", "card") else " · "
+        lines = [separator.join(_facts(t, row)) for each, row in shown if each == table]
+        blocks += [kit.section(f"*{name}*"), *(kit.section(kit.plain(line)) for line in lines)]
+    heading = t("Everything that is stored about you")
+    note = t(
+        "Your card number is also stored, encrypted, and is never sent to Slack. "
+        "Your loans, reservations and wishlist are kept by Pubhub, not here."
+    )
+    return kit.screen(
+        heading,
+        kit.header(heading),
+        *blocks,
+        kit.context(note),
+        *kit.pager(t, number, last, Action.EXPORT, str),
+    )
+
+
+def _facts(t: Voice, row: Mapping[str, object]) -> list[str]:
+    values = {name: _value(t, value) for name, value in row.items()}
+    return [t(_FIELDS.get(name, name)) + f": {value}" for name, value in values.items() if value]
+
+
+def _value(t: Voice, value: object) -> str:
+    match value:
+        case datetime():
+            return t.moment(value)
+        case bool():
+            return t("Yes") if value else t("No")
+        case list() | tuple():
+            return ", ".join(map(str, value))
+    return "" if value is None else str(value)
