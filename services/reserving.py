@@ -75,7 +75,7 @@ class Reserving:
             if isinstance(error, NotSent) or await self._offers.reserved(card, isbn):
                 raise
         await self._recheck(card)
-        return book
+        return (await self._catalogue.describe([book]))[0]
 
     async def choose_auto_borrow(self, patron: Patron, isbn: str, *, wanted: bool) -> Book | None:
         """None when the reservation has ended."""
