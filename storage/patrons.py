@@ -72,7 +72,7 @@ class NewCard:
     tags: tuple[str, ...] = field(default=(), repr=False)
 
 
-WITH_CARD: Select[*tuple[Any, ...]] = select(
+_COLUMNS: Select[*tuple[Any, ...]] = select(
     col(PatronRow.user_id),
     col(PatronRow.timezone),
     col(PatronRow.locale),
@@ -83,8 +83,10 @@ WITH_CARD: Select[*tuple[Any, ...]] = select(
     col(CardRow.blocked),
     col(CardRow.linked_at),
     col(CardRow.sealed),
-).outerjoin_from(PatronRow, CardRow)
-_BY_USER = WITH_CARD.where(col(PatronRow.user_id) == bindparam("user_id"))
+)
+# An inner join wherever the card is what is sought: with an outer one, SQLite reads every patron.
+WITH_CARD = _COLUMNS.join_from(PatronRow, CardRow)
+_BY_USER = _COLUMNS.outerjoin_from(PatronRow, CardRow).where(col(PatronRow.user_id) == bindparam("user_id"))
 
 
 def from_row(db: Database, row: Record) -> Patron:
