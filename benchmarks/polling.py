@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import AsyncIterator
 from contextlib import suppress
 from datetime import datetime, timedelta
+from statistics import mean
 
 import psutil
 
@@ -87,7 +88,9 @@ async def _one_pass(cards: int) -> tuple[float, float]:
 
 async def whole_pass(scale: float) -> AsyncIterator[Row]:
     few = max(int(500 * scale), 1) * 20
-    (short, small), (long, large) = await _one_pass(few), await _one_pass(10 * few)
+    # The short pass runs before and after the long one, so that a slow spell of the machine falls on both.
+    before, (long, large), after = [await _one_pass(cards) for cards in (few, 10 * few, few)]
+    short, small = map(mean, zip(before, after, strict=True))
     name = f"A pass over {10 * few:,} cards"
     yield Row(f"{name}, time", f"{long:.0f} s; {few:,} cards {short:.1f} s", long / short, 11)
     yield Row(f"{name}, memory", f"{large:.0f} MB; {few:,} cards {small:.0f} MB", large / small, 1.2)

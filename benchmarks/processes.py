@@ -85,7 +85,8 @@ async def link_many(
         never_quiet = db.vault.seal({"quiet_from": 0, "quiet_until": 0})  # A run may be at any hour.
         async with db.transaction() as connection:
             rows = [
-                {"user_id": user, "timezone": "Europe/Copenhagen", "sealed": never_quiet} for user in linked
+                {"user_id": user, "timezone": "Europe/Copenhagen", "locale": "en-US", "sealed": never_quiet}
+                for user in linked
             ]
             await connection.execute(insert(PatronRow), rows)
             await connection.execute(

@@ -48,6 +48,8 @@ class Database:
         # SQLite takes one writer at a time, and makes the others sleep and try again. A queue is faster.
         self._writer = asyncio.Lock() if self.file else nullcontext()
         self._reader: Connection | None = None
+        self._waiting: dict[Executable, list[Mapping[str, object]]] = {}
+        self._committing = asyncio.Lock()
 
     async def aclose(self) -> None:
         if self._reader:
@@ -71,6 +73,14 @@ class Database:
         """Run one write, and return how many rows it touched."""
         async with self.transaction() as connection:
             return (await connection.execute(statement)).rowcount
+
+    async def change_with_others(self, statement: Executable, parameters: Mapping[str, object]) -> None:
+        """For a write that may be lost. On SQLite, those that wait together share one commit and its fate."""
+        self._waiting.setdefault(statement, []).append(parameters)
+        async with self._committing if self.file else nullcontext():
+            if batch := self._waiting.pop(statement, None):
+                async with self.transaction() as connection:
+                    await connection.execute(statement, batch)
 
     @asynccontextmanager
     async def transaction(self, lock: str | None = None) -> AsyncIterator[AsyncConnection]:

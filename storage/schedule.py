@@ -118,18 +118,9 @@ async def release(
     db: Database, claim: Claim, loans: datetime, reservations: datetime, other: datetime
 ) -> None:
     """Set the next checks. A card that was woken during the visit stays due."""
-    async with db.transaction() as connection:
-        await connection.execute(
-            _RELEASE,
-            {
-                "card": claim.card.id,
-                "held": claim.lease,
-                "seen_revision": claim.revision,
-                "loans": loans,
-                "reservations": reservations,
-                "next": min(loans, reservations, other),
-            },
-        )
+    held = {"card": claim.card.id, "held": claim.lease, "seen_revision": claim.revision}
+    times = {"loans": loans, "reservations": reservations, "next": min(loans, reservations, other)}
+    await db.change_with_others(_RELEASE, {**held, **times})
 
 
 def wake(card_id: int | None, at: datetime, *, loans: bool = False, reservations: bool = False) -> Executable:

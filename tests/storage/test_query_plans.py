@@ -13,6 +13,7 @@ async def test_nothing_that_people_or_reminders_do_reads_every_patron_or_card(wo
     event.listen(Engine, "before_cursor_execute", note)
     await world.start()
     patron, librarian = await world.patron(), world.librarian()
+    await world.patron()  # With one card due, SQLite plans a claim in another way.
     await patron.borrows(free)
     await patron.says(f"/reserve {out}")
     world.lender.make_ready(patron.card.holds[out])
