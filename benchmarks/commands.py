@@ -21,6 +21,7 @@ PUBHUB_SECONDS = 0.1
 RATE = 100
 PEOPLE = 200
 ROUNDS = 3
+FEWEST_CARDS = 2_000  # At any scale, the reminder pass must outlast the warm-up and the commands.
 
 
 async def answers(scale: float) -> AsyncIterator[Row]:
@@ -95,7 +96,7 @@ async def _load(bench: Rig, process: Process, seconds: float, isbn: Callable[[],
 
 async def under_load(scale: float) -> AsyncIterator[Row]:
     seconds, loads = 30 * scale, {}
-    async with rig(max(int(10_000 * scale), PEOPLE), due_in=timedelta()) as bench:
+    async with rig(max(int(10_000 * scale), FEWEST_CARDS), due_in=timedelta()) as bench:
         faults, known = (
             bench.sandbox.pubhub.faults,
             itertools.cycle([bench.new_title().isbn for _ in range(20)]),
