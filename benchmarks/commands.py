@@ -53,6 +53,7 @@ async def answers(scale: float) -> AsyncIterator[Row]:
         ("`/borrow ISBN` to the book, median", median(pages), 1.25),
         ("`/borrow ISBN` to the book, p99", percentile(pages, 0.99), 2),
         ("Borrow click to the confirmation, median", median(loans), 1.25),
+        ("Borrow click to the confirmation, p99", percentile(loans, 0.99), 2),
     ):
         yield Row(
             measure,

@@ -71,7 +71,7 @@ def main_button(t: Voice, book: Book, *, with_medium: bool = False) -> Json | No
     match book.status:
         case LoanStatus.LOANABLE | LoanStatus.READY:
             text = label(t("Borrow"), t("Borrow e-book"), t("Borrow audiobook"))
-            return kit.button(text, Action.BORROW, f"{book.isbn}:{t.now.timestamp():.0f}", "primary")
+            return kit.button(text, Action.BORROW, f"{book.isbn}:{int(t.now.timestamp())}", "primary")
         case LoanStatus.RESERVABLE:
             text = label(t("Reserve"), t("Reserve e-book"), t("Reserve audiobook"))
             return kit.button(text, Action.RESERVE, book.isbn)

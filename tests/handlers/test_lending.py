@@ -72,6 +72,16 @@ async def test_double_clicks_make_one_loan_now_or_days_later(world, patron, free
     assert world.pubhub.calls["CreateLoan"] == 1
 
 
+@pytest.mark.parametrize(("age", "looks"), [(0, 0), (299, 0), (300, 1)])
+@pytest.mark.parametrize("drawn_at", [0, 0.4, 0.9])
+async def test_only_an_old_button_costs_a_second_round_trip(world, patron, free, drawn_at, age, looks):
+    world.clock.advance(seconds=drawn_at)
+    page = await patron.says(f"/borrow {free}")
+    world.clock.advance(seconds=age)
+    assert "You have borrowed" in await patron.clicks("Borrow", page)
+    assert world.pubhub.calls["GetLibraryUserOrder"] == looks
+
+
 async def test_two_processes_make_one_loan(world, patron, free):
     async def borrow(library):
         async with library.lending.borrow(await library.accounts.patron(patron.id), free, look_first=False):
