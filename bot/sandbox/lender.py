@@ -49,6 +49,9 @@ class Title:
     is_free: bool = False
     is_offered: bool = True
     is_withdrawn: bool = False
+    year: int = 2020
+    language: str = "dan"
+    narrator: str = ""
     loans: list[Loan] = field(default_factory=list, repr=False)
     queue: list[Hold] = field(default_factory=list, repr=False)
 

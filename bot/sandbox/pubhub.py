@@ -209,12 +209,15 @@ class PubhubStandIn:
         title = self._lender.title(asked["ebookid"])
         first_name, _, family_name = title.author.rpartition(" ")
         person = tags(type="By (author)", first_name=first_name, family_name=family_name)
+        reader = tags(type="Read by", first_name="", family_name=title.narrator)
         kind = tags(name="EPUB") if title.format_id == EPUB else tags(name="MP3", duration_minutes=437)
         cover = f"{self.url}/covers/{title.isbn}.svg" if self.has_covers else ""
         return (
-            tags(title=title.name, language="dan", description=title.blurb, costfree=title.is_free)
+            tags(title=title.name, language=title.language, description=title.blurb, costfree=title.is_free)
+            + tags(first_published=f"{title.year}-03-01T00:00:00")
             + tags(coverimage=cover, thumbnailimage=cover)
             + f"<teaser>{tags(link=f'{self.url}/open/sample')}</teaser><contributors>{person}</contributors>"
+            + (title.narrator and f"<contributors>{reader}</contributors>")
             + f"<formats>{tags(format_id=title.format_id)}{kind}</formats>"
         )
 

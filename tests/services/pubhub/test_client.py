@@ -123,3 +123,9 @@ async def test_time_size_and_concurrency_are_capped(sandbox, connect):
         assert [each.reason for each in results] == ["timed out", "too many calls in flight"]
         with pytest.raises(NotSent, match="out of time"):
             await pubhub.create_loan(FREE, CARD)
+
+
+async def test_a_narrator_is_no_author(sandbox, connect):
+    sandbox.lender.titles[AUDIO].narrator = "Sample Narrator"
+    product = await connect().product(AUDIO)
+    assert (product.authors, product.published.year) == (("Henrik Pontoppidan",), 2020)
