@@ -25,12 +25,13 @@ def answer(address, line, pattern):
 
 
 with subprocess.Popen(
-    [sys.argv[1], "demo", "--no-browser", "--link-page"], stdout=subprocess.PIPE, text=True
+    [sys.argv[1], "demo", "--no-browser", "--link-page", "--language", "da"],
+    stdout=subprocess.PIPE,
+    text=True,
 ) as demo:
     try:
         page = re.search(r"http://\S+", demo.stdout.readline())[0]
         assert "simulation" in fetch(page)
-        fetch(f"{page}demo/language", locale="da-DK")
         answer(page, "/borrow lykke-per", "E-bog: Kan l")
         assert "Pinkode" in fetch(answer(page, "/library link", r"http://[\d.:]+/link/[\w-]+"))
     finally:

@@ -28,8 +28,8 @@ async def calls_per_day(scale: float) -> AsyncIterator[Row]:
     async with rig(max(int(30 * scale), 1) * 10, timedelta(), lambda: now) as bench:
         lender, promised = bench.sandbox.lender, {}
         for number, borrower in enumerate(bench.patrons.values()):
-            lender.lend(borrower, bench.new_title().isbn).ends = now + timedelta(
-                30 * (number + 1) / len(bench.patrons)
+            lender.lend(borrower, bench.new_title().isbn).age(
+                now + timedelta(30 * (number + 1) / len(bench.patrons))
             )
             if number % 5 == 0:
                 title, is_near = bench.new_title(), number % 10 == 0
@@ -72,7 +72,7 @@ async def _one_pass(cards: int) -> tuple[float, float]:
     async with rig(cards) as bench:
         lender, title, peak = bench.sandbox.lender, bench.new_title(), 0
         for number, borrower in enumerate(bench.patrons.values()):
-            lender.lend(borrower, title.isbn).ends = lender.clock() + timedelta(20 if number % 20 else 2)
+            lender.lend(borrower, title.isbn).age(lender.clock() + timedelta(20 if number % 20 else 2))
         process, calls = bench.process("remind", POLL_RATE="0"), bench.sandbox.pubhub.faults.calls
         await process.launch()
         await until(calls.total)

@@ -27,7 +27,7 @@ _TOLD = ("You have borrowed", "You have already borrowed", "The loan went throug
 
 
 class Soak:
-    """Each patron clicks Borrow until they have a two-day loan, which is then due one reminder."""
+    """Each patron clicks Borrow until they have a loan with two days left, which is then due one reminder."""
 
     def __init__(self, sandbox: Sandbox, cluster: postgres.Cluster, folder: Path) -> None:
         self.sandbox, self.cluster, self.folder = sandbox, cluster, folder
@@ -41,7 +41,9 @@ class Soak:
         ]
         self.reminded, self.told, self.blows = Counter[str](), set[str](), Counter[str]()
         self.title = sandbox.lender.stock(Title(samples.isbn(1), "Soak", "Sample Author"))
-        sandbox.lender.loan_days, sandbox.lender.monthly_loans = 2, 1_000_000
+        sandbox.lender.monthly_loans = 1_000_000
+        lend, clock = sandbox.lender.lend, sandbox.lender.clock
+        sandbox.lender.lend = lambda *asked: lend(*asked).age(clock() + timedelta(2))  # type: ignore[method-assign]
         sandbox.slack.on_show = self._note
 
     async def run(self, count: int, seconds: float, patience: float) -> dict[str, int]:

@@ -27,14 +27,14 @@ def free_port(preferred: int = 0) -> int:
 
 
 @asynccontextmanager
-async def chat_page(port: int = 0, *, link_page: bool = False) -> AsyncIterator[str]:
+async def chat_page(port: int = 0, *, link_page: bool = False, language: str = "en") -> AsyncIterator[str]:
     """Gives the page's address. Neither the environment nor .env is read."""
     clock = DemoClock()
     sandbox = Sandbox(clock, port)
     Chat(sandbox, clock, lambda: bot.library.reminders.full_pass())
     with throwaway_store() as store:
         async with sandbox:
-            own = {"PORT": str(free_port())}
+            own = {"PORT": str(free_port()), "DEFAULT_LANGUAGE": language}
             address = sandbox.people.bot_url = f"http://127.0.0.1:{own['PORT']}"
             settings = Settings.of(
                 sandbox.settings() | store | own | ({"PUBLIC_URL": address} if link_page else {})

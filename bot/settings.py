@@ -60,6 +60,7 @@ BaseUrl = Annotated[
 ]
 Text = Annotated[str, _must(str.isprintable, "must be plain text on one line")]
 Key = Annotated[str, _must(lambda key: len(key) >= 32, "must have 32 characters or more")]
+Language = Annotated[str, BeforeValidator(str.lower), _like("en|da", "must be en or da")]
 Port = Annotated[int, Field(ge=0, le=65535)]
 
 
@@ -134,6 +135,16 @@ class Settings(StoreSettings):
     borchk_url: Url
     borchk_requester: Text
     borchk_library_code: Annotated[str, _like(r"(?i)(DK-)?[0-9]{6}", "must look like DK-775100 or 775100")]
+    municipalities: (
+        Annotated[
+            str,
+            BeforeValidator(str.lower),
+            _like(
+                r"all|[0-9]{1,4}( *, *[0-9]{1,4})*", "must be numbers with commas, such as 751,741, or all"
+            ),
+        ]
+        | None
+    ) = None
     fbi_url: Url | None = None
     fbi_token_url: Url = "https://login.bib.dk/oauth/token"  # noqa: S105
     fbi_client_id: Text = ""
@@ -153,7 +164,8 @@ class Settings(StoreSettings):
         Annotated[str, _like(r"[CG][A-Z0-9]+", "must be the channel's ID, such as C0123ABCD, not its name")]
         | None
     ) = None
-    support_language: Annotated[str, BeforeValidator(str.lower), _like("en|da", "must be en or da")] = "en"
+    default_language: Language | None = None
+    support_language: Language | None = None
     metrics_token: Text | None = None
     poll_rate: Annotated[int, Field(ge=0)] = 20
     poll_concurrency: Annotated[int, Field(ge=1, le=64)] = 8

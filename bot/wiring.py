@@ -2,7 +2,7 @@
 
 from collections.abc import AsyncIterator
 from contextlib import aclosing, asynccontextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import aiohttp
 
@@ -11,9 +11,11 @@ from handlers.courier import SlackCourier
 from handlers.slack import Slack
 from handlers.voice import Site
 from services.borchk import BorChk
+from services.borchk.client import PATIENCE
 from services.clock import Clock, system_clock
 from services.fbi import Fbi
 from services.library import Library
+from services.municipalities import Municipalities
 from services.pubhub import Pubhub
 from services.reminders import Pace
 from services.upstream import DEFAULT_LIMITS, Limits
@@ -60,7 +62,7 @@ async def assemble(
             settings.borchk_url,
             requester=settings.borchk_requester,
             library_code=settings.borchk_library_code,
-            limits=limits,
+            limits=replace(limits, timeout=PATIENCE),
             clock=clock,
         )
         fbi = None
@@ -80,12 +82,14 @@ async def assemble(
             settings.reader_url,
             settings.player_url,
             settings.support_channel,
-            settings.support_language,
+            settings.support_language or settings.default_language or "en",
             has_search=fbi is not None,
+            default_language=settings.default_language,
         )
         courier = SlackCourier(Slack(session, settings.slack_bot_token, settings.slack_api_url), site, clock)
         pace = Pace(settings.poll_rate, settings.poll_concurrency)
-        library = Library(db, pubhub, borchk, fbi, courier, pace, clock)
+        municipalities = Municipalities.of(settings.municipalities, settings.borchk_library_code)
+        library = Library(db, pubhub, borchk, fbi, courier, pace, municipalities, clock)
         try:
             yield Bot(settings, db, pubhub, borchk, fbi, courier, library)
         finally:

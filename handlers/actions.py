@@ -24,6 +24,7 @@ class Action(StrEnum):
     SEARCH = "search"
     RESULTS = "results"
     SETTINGS = "settings"
+    LANGUAGE = "language"
     ASK_FOR_HELP = "ask_for_help"
     LOOKUP = "lookup"
     LIFT_LOCK = "lift_lock"

@@ -11,10 +11,11 @@ from handlers.slack import SLACK_ERRORS, FailedAtSlack, Person, Slack
 from handlers.views import reminders as reminder_views
 from handlers.views import report as report_views
 from handlers.views.kit import Screen
-from handlers.views.shelf import empty_home
+from handlers.views.shelf import empty_home, home
 from handlers.voice import Site, Voice, language_of
 from services.clock import COPENHAGEN, Clock, zone_named
 from services.courier import DeliveryInDoubt, NotDelivered, Reminder, Unreachable
+from services.shelves import Shelf
 from storage.incidents import Incident
 from storage.patrons import Account, Patron
 
@@ -32,7 +33,7 @@ class SlackCourier:
 
     def voice(self, patron: Patron, person: Person | None = None) -> Voice:
         account = person.account if person else patron.account
-        language = language_of(patron.preferences.language, account.locale)
+        language = language_of(patron.preferences.language, self.site.default_language, account.locale)
         return Voice(language, zone_named(account.timezone), self._clock(), self.site)
 
     async def account(self, user_id: str) -> Account | None:
@@ -48,6 +49,11 @@ class SlackCourier:
         except SLACK_ERRORS as error:
             log.warning("The history of a DM could not be read: %s", error)
             return None
+
+    async def redraw_home(self, patron: Patron, shelf: Shelf) -> None:
+        if patron.card:
+            with suppress(*SLACK_ERRORS):
+                await self.slack.publish(patron.user_id, home(self.voice(patron), shelf, patron.card))
 
     async def alert(self, incident: Incident) -> None:
         try:
@@ -65,8 +71,9 @@ class SlackCourier:
         """Send a DM about what someone else did, trying for `patience` seconds. False if that failed."""
         user_id, key, began = patron.user_id, secrets.token_hex(16), self._clock()
         screen = view(self.voice(patron, await self.slack.person(user_id)))
+        pause = _PAUSE
         while True:
-            wait = _PAUSE
+            wait, pause = pause, 2 * pause
             try:
                 await self.slack.post(user_id, screen, key)
             except Unreachable:

@@ -18,6 +18,7 @@ from handlers.features import ROUTES, shelf, support
 from handlers.reply import Reply
 from handlers.request import Request, Route, Trait
 from handlers.slack import SLACK_ERRORS, Slack
+from handlers.views import reminders
 from handlers.views.kit import Json
 from handlers.voice import LANGUAGES, translations
 from handlers.work import Work
@@ -34,8 +35,8 @@ MOST_AT_ONCE = 2000
 ANSWER_SECONDS = 8.5
 _FORM_SECONDS = 2.0
 _PERSON_SECONDS = 1.0
-_HANDLER_SECONDS = 25
-_LONGEST_SECONDS = 60
+_HANDLER_SECONDS = 40
+_LONGEST_SECONDS = 75
 Reader = Callable[[Json, Request], str]
 
 
@@ -124,6 +125,17 @@ class Dispatcher:
         if Trait.STAFF_ONLY in route.traits:
             await support.require_staff(request)
         await route.handler(request)
+        reply = request.reply
+        if (
+            Trait.SETTLES_REMINDER in route.traits
+            and request.reminder
+            and reply.response_url
+            and reply.last_shown
+        ):
+            settled = reminders.with_outcome(*request.reminder, reply.last_shown)
+            await reply.slack.respond(
+                reply.response_url, settled, replace=True, metadata=request.reminder[0].get("metadata")
+            )
 
     def _listener(
         self, read: Reader

@@ -11,7 +11,7 @@ from handlers.features import linking
 from handlers.request import Request, Route, Trait
 from handlers.views import linking as views
 from handlers.views import problems
-from handlers.voice import language_of
+from handlers.voice import accepted_languages, language_of
 from services.problems import BadInput, Mistake, Problem
 from services.upstream import answer_within
 
@@ -36,6 +36,7 @@ class LinkPage:
         """A GET spends nothing: Slack and browsers fetch links by themselves."""
         boundary.new_reference()
         request = self._dispatcher.request("")
+        _follow_browser(http, request)
         try:
             invitation = await self._linking.invitation(http.match_info["token"])
             if invitation is None:
@@ -44,6 +45,7 @@ class LinkPage:
             request.wanted = invitation.wanted
             request.reply.response_url, request.reply.replaces = invitation.response_url, invitation.replaces
             await self._dispatcher.introduce(request)
+            _follow_browser(http, request)
             if http.method != "POST":
                 return _page(request)
             return await self._submit(http, request)
@@ -74,10 +76,16 @@ class LinkPage:
 
     def _expired(self, http: web.Request) -> web.Response:
         request = self._dispatcher.request("")
-        language = language_of(*http.headers.get("Accept-Language", "").replace(" ", "").split(","))
-        t = request.t = request.t.speaking(language)
+        _follow_browser(http, request)
+        t = request.t
         lines = [t("It works once, for 10 minutes. Type /library link in Slack to get a new one.")]
         return _page(request, 410, heading=t("This link no longer works"), lines=lines)
+
+
+def _follow_browser(http: web.Request, request: Request) -> None:
+    accepted = accepted_languages(http.headers.get("Accept-Language", ""))
+    language = language_of(request.patron.preferences.language, *accepted, request.t.language)
+    request.t = request.t.speaking(language)
 
 
 def _page(request: Request, status: int = 200, **content: object) -> web.Response:

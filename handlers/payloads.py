@@ -26,7 +26,9 @@ def unwrap(text: str) -> str:
 
     def original(found: re.Match[str]) -> str:
         scheme, address, label = found.groups()
-        return (label or address) if scheme else f" {address} {label or ''} "
+        if scheme or address == f"http://{label}":  # Slack makes a link of "ASP.NET" too.
+            return label or address
+        return f" {address} {label or ''} "
 
     return re.sub(r"&(?:amp|lt|gt);", lambda found: html.unescape(found[0]), _WRAPPED.sub(original, text))
 
@@ -62,6 +64,8 @@ def read_click(body: Json, request: Request) -> str:
     elif body.get("container", {}).get("is_ephemeral"):
         kind, _, place = action.get("block_id", "").partition("#")[0].partition(" ")
         reply.replaces, request.listed_on = kind != ROW, place or None
+    elif body.get("message") and body.get("channel", {}).get("id", "").startswith("D"):
+        request.reminder = body["message"], action.get("block_id", "")
     return name
 
 

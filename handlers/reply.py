@@ -26,11 +26,13 @@ class Reply:
     ack: asyncio.Future[Json] | None = None  # A submitted form waits for this.
     preface: Screen | None = None  # Goes above the next answer.
     has_shown: bool = False
+    last_shown: Screen | None = None
     _opening: asyncio.Task[None] | None = None
 
     async def show(self, t: Voice, screen: Screen, *, aside: bool = False) -> None:
         """`aside` leaves the clicked message standing, so that the person can try again."""
         self.has_shown = True
+        self.last_shown = screen
         if self.preface:
             screen, self.preface = self.preface.above(screen), None
         if self.ack and not self.ack.done():

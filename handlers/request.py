@@ -30,6 +30,7 @@ class Request:
     channel: str | None = None  # Where a command was typed.
     home_pages: str | None = None  # Set for a click on Home: the page that each part is on.
     listed_on: str | None = None  # Set for a click in a list: its part and page.
+    reminder: tuple[Json, str] | None = field(default=None, repr=False)  # The DM and the block clicked in.
     wanted: str = field(default="", repr=False)  # The command to go on with once a card is linked.
 
     @property
@@ -53,6 +54,7 @@ class Trait(Enum):
     CHANGES_SHELF = auto()  # Home, and the list that was clicked in, are drawn again afterwards.
     NO_MODAL = auto()  # From Home it opens its own form, or needs no answer.
     STAFF_ONLY = auto()
+    SETTLES_REMINDER = auto()  # The buttons that were used give way to the outcome.
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,8 @@
 
 import asyncio
 import json
+import logging
+import re
 import time
 from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import dataclass
@@ -14,10 +16,12 @@ from slack_sdk.errors import SlackApiError
 from slack_sdk.web.async_client import AsyncWebClient
 from slack_sdk.web.async_slack_response import AsyncSlackResponse
 
-from handlers.views.kit import Json, Screen, without_images
+from handlers.views.fallbacks import shortened, without_images
+from handlers.views.kit import Json, Screen
 from services.courier import DeliveryInDoubt, NotDelivered, Unreachable
 from storage.patrons import Account
 
+log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 SLACK_ERRORS = (NotDelivered, DeliveryInDoubt)
@@ -26,6 +30,8 @@ BAD_TOKEN = {
     *("account_inactive", "token_revoked", "token_expired"),
 }
 _TIMEOUT = 8
+_SHORTER_SIZES = (12_000, 4_000)  # Slack names no limit. It is reported near 13,200 characters.
+_POINTER = re.compile(r"json-pointer:(/[\w/]*)")
 _MAY_HAVE_WORKED = {"fatal_error", "internal_error", "request_timeout", "service_unavailable"}
 _ABOUT_THE_PERSON = {
     *("user_disabled", "user_not_found", "user_not_visible"),
@@ -107,21 +113,38 @@ class Slack:
     async def publish(self, user_id: str, home: Json) -> None:
         await self.write("views.publish", {"user_id": user_id, "view": home})
 
-    async def respond(self, url: str, screen: Screen, *, replace: bool) -> None:
+    async def respond(self, url: str, screen: Screen, *, replace: bool, metadata: Json | None = None) -> None:
         async def send(message: Json) -> None:
             async with self._session.post(url, json=message, allow_redirects=False) as reply:
                 text = await reply.text(errors="replace")
+            if reply.status == 200 and not re.search(r'"ok": ?false|invalid_blocks', text):
+                return
+            named = re.search(r'^([a-z_]{1,40})$|"error": ?"([a-z_]{1,40})"', text.strip())
+            code = (named[1] or named[2]) if named else f"HTTP {reply.status}"
+            _log_refusal("response_url", code, text)
             # How a response URL reports a bad cover is not documented, so a bare 500 counts too.
             if "invalid_blocks" in text or (reply.status == 500 and without_images(message) != message):
                 raise NotDelivered("invalid_blocks")
-            if reply.status != 200 or '"ok":false' in text.replace(" ", ""):
-                raise _failure(reply.status, "response_url refused", reply.headers)
+            if code == "msg_blocks_too_long":
+                raise NotDelivered(code)
+            raise _failure(reply.status, code, reply.headers)
 
-        message = {"text": screen.text, "blocks": screen.blocks, "replace_original": replace}
-        await _sparing_images(send, message | {"response_type": "ephemeral"})
+        message: Json = {"text": screen.text, "blocks": screen.blocks, "replace_original": replace}
+        message |= {"metadata": metadata} if metadata else {}  # A reminder in doubt is known by it.
+        await _send_with_fallbacks(
+            "response_url", send, message | {"response_type": "ephemeral", "parse": "none"}
+        )
 
     async def write(self, method: str, arguments: Json) -> AsyncSlackResponse:
-        return await _sparing_images(lambda body: self.client.api_call(method, json=body), arguments)
+        async def send(body: Json) -> AsyncSlackResponse:
+            try:
+                return await self.client.api_call(method, json=body)
+            except SlackApiError as error:
+                if isinstance(error.response, AsyncSlackResponse) and isinstance(error.response.data, dict):
+                    _log_refusal(method, error.response.data.get("error"), str(error.response.data))
+                raise
+
+        return await _send_with_fallbacks(method, send, arguments)
 
     async def read(self, method: str, **arguments: object) -> AsyncSlackResponse:
         return await _typed(self.client.api_call(method, params=arguments))
@@ -149,15 +172,25 @@ class Slack:
         return await self.read("auth.test")
 
 
-async def _sparing_images(send: Callable[[Json], Awaitable[T]], body: Json) -> T:
-    """A cover that Slack cannot fetch fails the whole message, so it then goes without covers."""
-    try:
-        return await _typed(send(body))
-    except NotDelivered as error:
-        plain = without_images(body)
-        if str(error) not in ("invalid_blocks", "invalid_arguments") or plain == body:
-            raise
-        return await _typed(send(plain))
+async def _send_with_fallbacks(method: str, send: Callable[[Json], Awaitable[T]], body: Json) -> T:
+    """What Slack has refused for a cover or for its size is sent again, without covers or shorter."""
+    sizes = list(_SHORTER_SIZES)
+    while True:
+        try:
+            return await _typed(send(body))
+        except NotDelivered as error:
+            if str(error) in ("invalid_blocks", "invalid_arguments") and without_images(body) != body:
+                log.warning("%s: the covers are dropped after %s", method, error)
+                body = without_images(body)
+            elif str(error) == "msg_blocks_too_long" and sizes and "blocks" in body:
+                body = shortened(body, sizes.pop(0))
+            else:
+                raise
+
+
+def _log_refusal(method: str, code: str | None, reply: str) -> None:
+    """Slack's reasons can quote the text, so only the place that they point to is logged."""
+    log.warning("Slack refused %s: %s %s", method, code, " ".join(sorted(set(_POINTER.findall(reply)))))
 
 
 async def _typed(call: Awaitable[T]) -> T:

@@ -2,12 +2,14 @@
 
 import gettext
 import io
+import re
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cache
 from importlib.resources import files
 from zoneinfo import ZoneInfo
 
+from babel.core import Locale, get_global
 from babel.dates import format_datetime
 from babel.messages.mofile import write_mo
 from babel.messages.pofile import read_po
@@ -36,8 +38,17 @@ def translations(language: str) -> gettext.NullTranslations:
 
 
 def language_of(*locales: str | None) -> str:
-    """The first of these, such as da-DK, that the bot speaks."""
+    """The first of these, such as da or en-GB, that the bot speaks."""
     return next((code[:2] for code in locales if code and code[:2] in LANGUAGES), "en")
+
+
+def accepted_languages(header: str) -> list[str]:
+    """The languages in a browser's Accept-Language, the most wanted first."""
+    found = re.findall(
+        r"(?:^|,)\s*([a-z]{2})(?:-[\w-]+)?\s*(?:;\s*q=([01](?:\.[0-9]*)?))?\s*(?=,|$)", header.lower()
+    )
+    weights = [(float(weight or 1), language) for language, weight in found]
+    return [language for weight, language in sorted(weights, key=lambda each: -each[0]) if weight]
 
 
 @dataclass(frozen=True)
@@ -48,6 +59,7 @@ class Site:
     support_channel: str | None
     support_language: str
     has_search: bool
+    default_language: str | None = None
 
 
 @dataclass(frozen=True)
@@ -71,6 +83,12 @@ class Voice:
 
     def number(self, number: int) -> str:
         return format_decimal(number, locale=self.language)
+
+    def name_of_language(self, code: str) -> str | None:
+        """From a code such as dan, da or en-GB."""
+        short = code.lower().partition("-")[0]
+        name = Locale(self.language).languages.get(get_global("language_aliases").get(short, short))
+        return str(name).capitalize() if name else None
 
     def speaking(self, language: str) -> "Voice":
         return replace(self, language=language)

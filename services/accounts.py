@@ -54,6 +54,11 @@ class Accounts:
                 await patrons.save_preferences(self._db, patron.user_id, new)
         return replace(patron, preferences=new)
 
+    async def choose_language(self, patron: Patron, language: str) -> Patron:
+        preferences = replace(patron.preferences, language=language)
+        await patrons.save_preferences(self._db, patron.user_id, preferences)
+        return replace(patron, preferences=preferences)
+
     async def export(self, patron: Patron) -> dict[str, list[dict[str, Any]]]:
         return await export.about(self._db, patron)
 

@@ -65,10 +65,8 @@ class Quota:
 
 
 def loan_quota(medium: Medium, loans: Iterable[Loan], profile: LibraryProfile | None, now: datetime) -> Quota:
-    """Subscription loans do not count. Pubhub sends a limit of 0 where none is set."""
-    counted = [
-        loan for loan in loans if loan.medium is medium and loan.is_active(now) and not loan.is_subscription
-    ]
+    """Of the loans that count. Pubhub sends a limit of 0 where none is set."""
+    counted = [loan for loan in loans if loan.medium is medium and loan.is_active(now)]
     limit = (profile and profile.terms(medium).loan_quota) or None
     ends = sorted(loan.expires for loan in counted if loan.expires)
     # Past the limit, more than one loan must end before there is room.

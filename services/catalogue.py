@@ -1,15 +1,16 @@
 """What is the same for every patron, and so can be cached. A loan status never is."""
 
 import asyncio
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from async_lru import alru_cache
 
 from services.books import Book
-from services.pubhub import Pubhub
+from services.pubhub import Loan, Product, Pubhub
 from services.upstream import optional
 
-_WAIT_FOR_COVERS = 2.0
+_WAIT_FOR_PRODUCT = 2.0
+_MOST_LOOKED_UP = 60  # A patron can have 30 cost-free loans beside the quota.
 
 
 class Catalogue:
@@ -26,9 +27,20 @@ class Catalogue:
         """The books with covers and authors, as far as those come quickly."""
         return tuple(await asyncio.gather(*map(self._describe, books)))
 
-    async def _describe(self, book: Book) -> Book:
+    async def quick_product(self, isbn: str) -> Product | None:
+        """None when it does not come quickly: no loan waits for the catalogue."""
         try:
-            async with asyncio.timeout(_WAIT_FOR_COVERS):
-                return book.described_by(await optional(self.product(book.isbn)))
+            async with asyncio.timeout(_WAIT_FOR_PRODUCT):
+                return await optional(self.product(isbn))
         except TimeoutError:
-            return book
+            return None
+
+    async def counted(self, loans: Iterable[Loan]) -> list[Loan]:
+        """The loans that take of the quota. Only the catalogue says that a title is cost-free."""
+        paid = [loan for loan in loans if not loan.is_subscription]
+        products = await asyncio.gather(*(self.quick_product(loan.isbn) for loan in paid[:_MOST_LOOKED_UP]))
+        free = {product.isbn for product in products if product and product.is_cost_free}
+        return [loan for loan in paid if loan.isbn not in free]
+
+    async def _describe(self, book: Book) -> Book:
+        return book.described_by(await self.quick_product(book.isbn))

@@ -7,6 +7,7 @@ from enum import StrEnum
 from typing import Protocol
 
 from services.books import Book
+from services.shelves import Shelf
 from storage.incidents import Incident
 from storage.patrons import Account, Patron
 
@@ -54,6 +55,9 @@ class Courier(Protocol):
 
     async def was_delivered(self, user_id: str, key: str, since: datetime) -> bool | None:
         """Whether the person has a message with that key. None when it cannot be told just now."""
+
+    async def redraw_home(self, patron: Patron, shelf: Shelf) -> None:
+        """Show a shelf that has changed while the person was away."""
 
     async def alert(self, incident: Incident) -> None:
         """Tell the staff that it has begun, or that it is over."""

@@ -5,6 +5,7 @@ from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import replace
 from datetime import datetime, timedelta
 
+from services.backoff import Backoff
 from services.borchk import BorChkRefusal, Status
 from services.clock import Clock, month_of
 from services.courier import Courier, DeliveryInDoubt, NotDelivered
@@ -22,6 +23,7 @@ log = logging.getLogger(__name__)
 # An incident's kind is one of these, a colon, and the medium or the service.
 CEILING, CREDENTIALS, DOWN = "ceiling", "credentials", "down"
 DOWN_FOR = timedelta(minutes=2)
+_LONGEST_WAIT = timedelta(hours=1)
 _NOTE_EVERY = timedelta(seconds=10)
 _CEILING_CODES = {str(error.code) for error in errors.CEILING_REACHED}
 
@@ -38,6 +40,8 @@ class Incidents:
         self._courier = courier
         self._probes = probes
         self._clock = clock
+        self._backoff = Backoff()
+        self._no_alerts_until: dict[str, datetime] = {}
         self._noted: dict[str, datetime] = {}
 
     async def note_refusal(self, card: Card | None, refused: Refused) -> None:
@@ -108,15 +112,22 @@ class Incidents:
 
     async def _post(self, incident: Incident) -> bool:
         """False when the alert should be tried again."""
+        now = self._clock()
+        if now < self._no_alerts_until.get(incident.kind, now):
+            return False
         log.warning(
             "Incident %s (%s) %s", incident.kind, incident.code, "is over" if incident.over else "is on"
         )
         try:
             await self._courier.alert(incident)
         except NotDelivered:
+            self._no_alerts_until[incident.kind] = now + self._backoff.after_refusal(
+                incident.kind, _LONGEST_WAIT
+            )
             return False
         except DeliveryInDoubt:
             log.warning("The alert may not have reached the support channel")
+        self._backoff.forget(incident.kind)
         return True
 
 

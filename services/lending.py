@@ -52,7 +52,7 @@ class Lending:
         Leave `look_first` on unless Pubhub has just said that the card does not have the book.
         """
         card = unblocked_card_of(patron)
-        product = asyncio.ensure_future(optional(self._catalogue.product(isbn)))
+        product = asyncio.ensure_future(self._catalogue.quick_product(isbn))
         begun = (look_first and await self._look(card, isbn)) or await self._begin(
             card, isbn, automatic=False
         )
@@ -83,7 +83,7 @@ class Lending:
         except (LoanUnderWay, LoanInDoubt):
             return
         await intents.decide(self._db, intent, result, self._clock())
-        product = await optional(self._catalogue.product(isbn))
+        product = await self._catalogue.quick_product(isbn)
         if result == intents.MADE:
             await self._note_loan(product)
         else:
@@ -143,7 +143,10 @@ class Lending:
                 optional(self._pubhub.loans(card.number)), optional(self._catalogue.profile(card.tags))
             )
             frees_at = books.loan_quota(
-                book.medium, found.loans if found else (), profile, self._clock()
+                book.medium,
+                await self._catalogue.counted(found.loans if found else ()),
+                profile,
+                self._clock(),
             ).frees_at
         return Refused(str(refusal.code), book, frees_at)
 

@@ -12,6 +12,7 @@ from services.fbi import Fbi
 from services.incidents import Incidents, probe_pubhub
 from services.lending import Lending
 from services.linking import Linking
+from services.municipalities import Municipalities
 from services.offers import Offers
 from services.pubhub import Pubhub
 from services.reminders import Pace, Rounds
@@ -34,6 +35,7 @@ class Library:
         fbi: Fbi | None,
         courier: Courier,
         pace: Pace,
+        municipalities: Municipalities,
         clock: Clock,
     ) -> None:
         probes: dict[str, Callable[[], Awaitable[object]]] = {
@@ -46,7 +48,7 @@ class Library:
         self.catalogue = Catalogue(pubhub)
         self.incidents = Incidents(db, courier, probes, clock)
         self.accounts = Accounts(db, pubhub, clock)
-        self.linking = Linking(db, borchk, pubhub, clock)
+        self.linking = Linking(db, borchk, pubhub, municipalities, clock)
         self.offers = Offers(db, pubhub, self.catalogue, clock)
         self.lending = Lending(db, pubhub, self.catalogue, self.incidents, clock)
         self.reserving = Reserving(db, pubhub, self.catalogue, self.offers, clock)
@@ -56,6 +58,15 @@ class Library:
         self.support = Support(db, pubhub, self.catalogue, clock)
         pacer = Pacer(pace, pubhub.upstream)
         means = Means(
-            db, pubhub, self.catalogue, self.lending, self.accounts, self.incidents, courier, pacer, clock
+            db,
+            pubhub,
+            self.catalogue,
+            self.lending,
+            self.shelves,
+            self.accounts,
+            self.incidents,
+            courier,
+            pacer,
+            clock,
         )
         self.reminders = Rounds(means, pace.visitors)

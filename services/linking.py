@@ -5,14 +5,18 @@ from datetime import datetime
 
 from services import typed_text
 from services.borchk import BorChk, BorChkRefusal, Status
+from services.borchk.client import PATIENCE
 from services.clock import Clock, month_of
-from services.problems import PinLocked, WrongPin
+from services.municipalities import Municipalities
+from services.problems import NotResident, PinLocked, WrongPin
 from services.pubhub import Pubhub
-from services.upstream import UpstreamError
+from services.upstream import UpstreamError, answer_within
 from storage import guesses, invitations, patrons
 from storage.database import Database
 from storage.invitations import Invitation
 from storage.patrons import Account, NewCard, Patron
+
+_SUPPORT_ID_SECONDS = 6
 
 
 @dataclass(frozen=True)
@@ -22,20 +26,25 @@ class Linked:
 
 
 class Linking:
-    def __init__(self, db: Database, borchk: BorChk, pubhub: Pubhub, clock: Clock) -> None:
+    def __init__(
+        self, db: Database, borchk: BorChk, pubhub: Pubhub, municipalities: Municipalities, clock: Clock
+    ) -> None:
         self._db = db
         self._borchk = borchk
         self._pubhub = pubhub
+        self._municipalities = municipalities
         self._clock = clock
 
     async def prove(self, user_id: str, typed_card: str, typed_pin: str) -> NewCard:
         number, pin = typed_text.card_number(typed_card), typed_text.pin(typed_pin)
+        spelling = await patrons.spelling_of(self._db, typed_text.tidy(typed_card), number)
         try:
             guess = await guesses.count(self._db, user_id, number, self._clock())
         except guesses.Locked as locked:
             raise PinLocked(locked.until) from None
         try:
-            borrower = await self._borchk.check_complex(number, pin)
+            with answer_within(PATIENCE):
+                borrower = await self._borchk.check_complex(spelling, pin)
         except UpstreamError as error:
             if isinstance(error, BorChkRefusal) and error.status is Status.BORROWER_NOT_FOUND:
                 raise (
@@ -44,9 +53,12 @@ class Linking:
             await guesses.withdraw(self._db, guess)
             raise
         await guesses.forgive(self._db, user_id, number)
+        if not self._municipalities.admit(borrower.municipality):
+            raise NotResident
         # A card that Pubhub will not name is one that it will not lend to either.
-        support_id = await self._pubhub.support_id(number)
-        return NewCard(self._borchk.library_code, support_id, borrower.blocked, number, borrower.privileges)
+        with answer_within(_SUPPORT_ID_SECONDS):
+            support_id = await self._pubhub.support_id(spelling)
+        return NewCard(self._borchk.library_code, support_id, borrower.blocked, spelling, borrower.privileges)
 
     async def link(self, user_id: str, account: Account, card: NewCard) -> Linked:
         now = self._clock()

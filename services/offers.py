@@ -7,7 +7,7 @@ from services import books
 from services.books import Book, Quota
 from services.catalogue import Catalogue
 from services.clock import Clock
-from services.pubhub import Loan, LoanStatus, Product, Pubhub, errors
+from services.pubhub import Loan, LoanStatus, Product, Pubhub
 from services.upstream import optional
 from storage import auto_borrows
 from storage.database import Database
@@ -34,7 +34,7 @@ class Offers:
         card = patron.card
         availability, product, profile, loans = await asyncio.gather(
             self._pubhub.availability(isbn, card.number if card else None),
-            self._product(isbn),
+            self._catalogue.quick_product(isbn),
             optional(self._catalogue.profile(card.tags if card else ())),
             optional(self._loans(card)),
         )
@@ -46,10 +46,15 @@ class Offers:
             listed = await optional(self.reserved(card, isbn))
             book = listed or book
         elif product is None and book.status is LoanStatus.NOT_LOANABLE:
-            raise errors.refusal(errors.BookUnavailable.code)
+            product = await self._catalogue.product(isbn)  # Its refusal, or its failure, is the answer.
         book = replace(book.described_by(product), on_wishlist=availability.on_wishlist)
         has_quota = loans is not None and book.medium in books.MEDIA
-        quota = books.loan_quota(book.medium, loans or (), profile, now) if has_quota else None
+        quota = None
+        if has_quota:
+            counted = await self._catalogue.counted(
+                each for each in loans or () if each.medium is book.medium
+            )
+            quota = books.loan_quota(book.medium, counted, profile, now)
         return Offer(book, product, profile.terms(book.medium).loan_days if profile else None, quota)
 
     async def reserved(self, card: Card, isbn: str) -> Book | None:
@@ -61,12 +66,6 @@ class Offers:
                 )
                 return books.reserved(reservation, auto_borrow=chosen)
         return None
-
-    async def _product(self, isbn: str) -> Product | None:
-        try:
-            return await self._catalogue.product(isbn)
-        except errors.BookUnavailable:
-            return None  # A withdrawn title can still be on loan or reserved.
 
     async def _loans(self, card: Card | None) -> tuple[Loan, ...] | None:
         return (await self._pubhub.loans(card.number)).loans if card else None

@@ -39,6 +39,10 @@ class LoanInDoubt(Problem):
     """Pubhub has not said whether it made the loan. The patron is told later."""
 
 
+class NotResident(Problem):
+    """The person lives outside the municipalities that the library lends to."""
+
+
 class SearchIsOff(Problem):
     pass
 

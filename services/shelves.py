@@ -67,31 +67,36 @@ class Shelves:
             optional(self._catalogue.profile(card.tags)),
         )
         parts: dict[Part, list[Book]] = {}
-        quotas: tuple[Quota, ...] = ()
         if isinstance(loans, list):
             parts[Part.LOANS] = [books.on_loan(loan) for loan in loans]
-            quotas = tuple(books.loan_quota(medium, loans, profile, self._clock()) for medium in books.MEDIA)
         if isinstance(reserved, list):
             parts[Part.READY] = [book for book in reserved if book.status is LoanStatus.READY]
             parts[Part.QUEUED] = [book for book in reserved if book.status is LoanStatus.RESERVED]
         if isinstance(wished, list):
             parts[Part.WISHLIST] = wished
+        counting = asyncio.ensure_future(self._catalogue.counted(loans if isinstance(loans, list) else ()))
         pages = await asyncio.gather(
             *(
-                self._page(card, part, listed, page_numbers.get(part, 1), size)
+                self._page(card, part, _marked(listed, wished), page_numbers.get(part, 1), size)
                 for part, listed in parts.items()
             )
         )
+        counted, media = await counting, books.MEDIA if isinstance(loans, list) else ()
+        quotas = tuple(books.loan_quota(medium, counted, profile, self._clock()) for medium in media)
         failure = next((each for each in (loans, reserved, wished) if isinstance(each, UpstreamError)), None)
         return Shelf({page.part: page for page in pages}, quotas, failure)
 
     async def page(self, patron: Patron, part: Part, number: int = 1) -> Page:
         """One of LOANS, RESERVATIONS and WISHLIST."""
         card = card_of(patron)
+        if part is Part.WISHLIST:
+            return await self._page(card, part, await self._wished(card), number, PAGE_SIZE)
+        wished = asyncio.ensure_future(_or_failure(self._wished(card)))
         if part is Part.LOANS:
             listed = [books.on_loan(loan) for loan in await self._loans(card)]
         else:
-            listed = await (self._wished(card) if part is Part.WISHLIST else self._reserved(card))
+            listed = await self._reserved(card)
+        listed = _marked(listed, await wished)
         return await self._page(card, part, listed, number, PAGE_SIZE)
 
     async def _page(self, card: Card, part: Part, listed: Sequence[Book], number: int, size: int) -> Page:
@@ -127,6 +132,11 @@ class Shelves:
             await self._pubhub.wishlist(card.number), key=lambda x: x.added or _NEVER, reverse=True
         )
         return [Book(item.isbn, title=item.title, on_wishlist=True) for item in items]
+
+
+def _marked(listed: list[Book], wished: list[Book] | UpstreamError) -> list[Book]:
+    isbns = {book.isbn for book in wished} if isinstance(wished, list) else set()
+    return [replace(book, on_wishlist=book.isbn in isbns) for book in listed]
 
 
 async def _or_failure(call: Awaitable[T]) -> T | UpstreamError:

@@ -15,6 +15,8 @@ from services.upstream import Fault, MalformedReply, UpstreamError
 
 _PARSER = etree.XMLParser(resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True)
 _NAMESPACE_DECLARATION = re.compile(rb'xmlns(?::\w+)?="[^"]*"')
+_CHARACTER_REFERENCE = re.compile(rb"&#(?:x([0-9a-fA-F]{1,8})|([0-9]{1,10}));")
+_FORBIDDEN_BYTES = re.compile(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]|\xef\xbf[\xbe\xbf]")
 
 
 class UnknownAction(UpstreamError):
@@ -105,15 +107,24 @@ def document(service: str, status: int, content: bytes) -> etree._Element:
         try:
             root = etree.fromstring(content, _PARSER)
         except etree.XMLSyntaxError:
-            # Pubhub's guide shows namespace URIs with white space in them, which libxml2 refuses.
-            root = etree.fromstring(
-                _NAMESPACE_DECLARATION.sub(lambda found: b"".join(found[0].split()), content), _PARSER
-            )
+            root = etree.fromstring(_mended(content), _PARSER)
     except etree.XMLSyntaxError:
         raise MalformedReply(service, f"HTTP {status}, not XML") from None
     if root.getroottree().docinfo.internalDTD is not None:
         raise MalformedReply(service, f"HTTP {status}, with a DTD")
     return root
+
+
+def _mended(content: bytes) -> bytes:
+    """Without what .NET writes and libxml2 refuses: control characters, and white space in namespaces."""
+
+    def if_allowed(reference: re.Match[bytes]) -> bytes:
+        code = int(reference[1], 16) if reference[1] else int(reference[2])
+        is_text = 0x20 <= code <= 0xD7FF or 0xE000 <= code <= 0xFFFD or 0x10000 <= code <= 0x10FFFF
+        return reference[0] if is_text or code in (0x9, 0xA, 0xD) else b""
+
+    content = _CHARACTER_REFERENCE.sub(if_allowed, _FORBIDDEN_BYTES.sub(b"", content))
+    return _NAMESPACE_DECLARATION.sub(lambda found: b"".join(found[0].split()), content)
 
 
 def body(service: str, status: int, content: bytes) -> Node:

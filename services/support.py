@@ -78,7 +78,8 @@ class Support:
 
     async def look_up(self, staff_id: str, text: str, *, expect_card: bool = False) -> Finding | Miss:
         """By support ID or card number. Six characters can be either, so a miss is not recorded by name."""
-        number = typed_text.card_number(text.strip("`*_ "))
+        typed = typed_text.tidy(text.strip("`*_ "))
+        number = await patrons.spelling_of(self._db, typed, typed_text.card_number(typed))
         entry = await self._record(staff_id, Deed.LOOKUP)
         patron = await patrons.with_support_id(self._db, number) or await patrons.with_number(
             self._db, number
@@ -182,11 +183,12 @@ class Support:
         held = await self._catalogue.describe(
             [books.reserved(each) for each in reservations if each.is_active(now)]
         )
+        counted = await self._catalogue.counted(loans.loans)
         counts = {medium: sum(book.medium is medium for book in held) for medium in Medium}
         return replace(
             finding,
             is_test_card=number in profile.test_cards,
-            loans=tuple(books.loan_quota(medium, loans.loans, profile, now) for medium in books.MEDIA),
+            loans=tuple(books.loan_quota(medium, counted, profile, now) for medium in books.MEDIA),
             reservations=tuple(
                 Quota(medium, count, profile.terms(medium).reservation_quota or None)
                 for medium, count in counts.items()

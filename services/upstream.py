@@ -4,6 +4,7 @@ import asyncio
 import logging
 import math
 import time
+from collections import Counter
 from collections.abc import Awaitable, Callable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -90,8 +91,9 @@ class Upstream:
         self._session = session
         self._limits = limits
         self._clock = clock
-        self._failures = 0
-        self._paused_until: datetime | None = None
+        # For each operation, since one endpoint can be down alone.
+        self._failures: Counter[str] = Counter()
+        self._paused_until: dict[str, datetime] = {}
 
     async def call(
         self,
@@ -106,7 +108,7 @@ class Upstream:
         """POST the body (GET without one) and parse the reply. A write passes `retries=0`."""
         waits = list(self._limits.backoff[:retries])
         while True:
-            timeout = self._admit(is_write=retries == 0)
+            timeout = self._admit(operation, is_write=retries == 0)
             started = time.monotonic()
             code = "ok"
             try:
@@ -114,21 +116,21 @@ class Upstream:
             except UpstreamError as error:
                 code = error.reason
                 if not isinstance(error, Unavailable):
-                    self._failures = 0
+                    self._failures[operation] = 0
                     raise
                 if not waits or time.monotonic() + waits[0] + 0.1 > _deadline.get():
                     self._note_failure(operation, error)
                     raise
             else:
-                self._failures = 0
+                self._failures[operation] = 0
                 return result
             finally:
                 metrics.UPSTREAM_SECONDS.labels(self.service, operation).observe(time.monotonic() - started)
                 metrics.UPSTREAM_RESULTS.labels(self.service, code).inc()
             await asyncio.sleep(waits.pop(0))
 
-    def _admit(self, *, is_write: bool) -> float:
-        if self._paused_until and self._clock() < self._paused_until:
+    def _admit(self, operation: str, *, is_write: bool) -> float:
+        if operation in self._paused_until and self._clock() < self._paused_until[operation]:
             raise NotSent(self.service, "paused after repeated failures")
         if self.in_flight >= self._limits.in_flight:
             raise NotSent(self.service, "too many calls in flight")
@@ -142,9 +144,9 @@ class Upstream:
         log.warning("%s failed: %s", operation, error)
         if isinstance(error, Fault):
             return  # A few bad cards must not stop everyone else.
-        self._failures += 1
-        if self._failures >= self._limits.failures_before_pause:
-            self._paused_until = self._clock() + self._limits.pause
+        self._failures[operation] += 1
+        if self._failures[operation] >= self._limits.failures_before_pause:
+            self._paused_until[operation] = self._clock() + self._limits.pause
 
     async def _exchange(
         self, url: str, body: bytes | None, headers: Mapping[str, str], seconds: float

@@ -195,3 +195,8 @@ def _upsert(db: Database, user_id: str, **changes: object) -> Executable:
 def _columns(account: Account, now: datetime) -> dict[str, object]:
     deactivated_at = now if account.deactivated else None
     return {"timezone": account.timezone, "locale": account.locale, "deactivated_at": deactivated_at}
+
+
+async def spelling_of(db: Database, typed: str, usual: str) -> str:
+    """The number's usual spelling, unless a card is linked under the very hyphens that were typed."""
+    return typed if typed != usual and await with_number(db, typed) else usual

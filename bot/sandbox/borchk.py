@@ -16,6 +16,7 @@ class BorChkStandIn:
     def __init__(self, lender: Lender) -> None:
         self.faults = Faults()
         self.last_request: dict[str, bytes] = {}
+        self.library_code = LIBRARY_CODE
         self._lender = lender
 
     async def call(self, request: web.Request) -> web.Response:
@@ -33,6 +34,8 @@ class BorChkStandIn:
             reply += tags(requestStatus=status)
             if operation.endswith("Complex"):
                 borrower = self._lender.borrowers.get(asked["userId"])
+                if status == "ok" and borrower and borrower.municipality:
+                    reply += tags(municipalityNumber=borrower.municipality)
                 reply += tags(blocked=status == "ok" and bool(borrower and borrower.blocked))
             return envelope(f'<{operation}Response xmlns="{_NAMESPACE}">{reply}</{operation}Response>')
 
@@ -48,7 +51,7 @@ class BorChkStandIn:
         refusals = {
             "error_in_request": not digits,
             "service_not_licensed": asked["serviceRequester"] != REQUESTER,
-            "library_not_found": digits != LIBRARY_CODE[3:],
+            "library_not_found": digits != self.library_code[-6:],
             "no_user_in_request": not asked["userId"],
             "borrower_not_found": borrower is None or asked["userPincode"].strip() not in ("", borrower.pin),
         }

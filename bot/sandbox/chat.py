@@ -109,9 +109,6 @@ class Chat:
                 self._slack.modals.pop(user_id, None)
             case "home":
                 await people.open_home(user_id)
-            case "language":
-                self._slack.users[user_id]["locale"] = asked["locale"]
-                await people.event({"type": "user_change", "user": self._slack.users[user_id]})
             case "skip":
                 self._clock.go_to_morning(1)
                 await self._remind()

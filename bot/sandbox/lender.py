@@ -25,6 +25,11 @@ class Loan:
     ends: datetime
     order: str = field(default_factory=lambda: str(uuid.uuid4()))
 
+    def age(self, ends: datetime) -> "Loan":
+        """Make it a loan of the same length that was made so long ago that it ends then."""
+        self.began, self.ends = ends - (self.ends - self.began), ends
+        return self
+
 
 @dataclass
 class Hold:
@@ -61,6 +66,7 @@ class Borrower:
     card: str
     pin: str
     blocked: bool = False
+    municipality: str | None = "909"
     loans: list[Loan] = field(default_factory=list)
     holds: dict[str, Hold] = field(default_factory=dict)
     wishlist: dict[str, datetime] = field(default_factory=dict)

@@ -63,6 +63,8 @@ class People:
         if channel := surface.get("channel"):
             payload["container"] = {"type": "message", "is_ephemeral": bool(surface["only_for"])}
             payload["channel"] = {"id": channel}
+            if not surface["only_for"]:
+                payload["message"] = {x: surface[x] for x in ("text", "blocks", "metadata") if x in surface}
             payload["response_url"] = self._slack.response_url(user_id, channel, surface)
         else:
             payload |= {"container": {"type": "view", "view_id": surface["id"]}, "view": surface}

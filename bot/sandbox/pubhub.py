@@ -177,7 +177,7 @@ class PubhubStandIn:
             retailerordernumber=loan.order[::-1],
             orderdate=f"{loan.began.astimezone(zone):%Y-%m-%d %H:%M:%S}",
             loanexpiredate=f"{loan.ends.astimezone(zone):%Y-%m-%d %H:%M:%S}",
-            issubscriptionloan=title.is_free,
+            issubscriptionloan=False,  # So it is recorded, for a cost-free title too.
         )
         authors = f'<authors><author name={quoteattr(title.author)} type="author" idtype="0"/></authors>'
         book = f'<book id="{title.isbn}" idtype="ISBN">{tags(title=title.name)}{authors}</book>'
@@ -216,7 +216,7 @@ class PubhubStandIn:
             tags(title=title.name, language=title.language, description=title.blurb, costfree=title.is_free)
             + tags(first_published=f"{title.year}-03-01T00:00:00")
             + tags(coverimage=cover, thumbnailimage=cover)
-            + f"<teaser>{tags(link=f'{self.url}/open/sample')}</teaser><contributors>{person}</contributors>"
+            + f"<teaser>{tags(link=f'{self.url}/open/sample.epub')}</teaser><contributors>{person}</contributors>"
             + (title.narrator and f"<contributors>{reader}</contributors>")
             + f"<formats>{tags(format_id=title.format_id)}{kind}</formats>"
         )

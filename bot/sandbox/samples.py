@@ -62,7 +62,7 @@ def stock(lender: Lender) -> None:
 def give_history(lender: Lender) -> None:
     """The sample card has used the library before, so that a reminder is a day away."""
     borrower, now = lender.borrowers[CARD], lender.clock()
-    lender.lend(borrower, find(lender, "Niels Lyhne", MP3)).ends = now + timedelta(days=3, hours=23)
+    lender.lend(borrower, find(lender, "Niels Lyhne", MP3)).age(now + timedelta(days=3, hours=23))
     lender.reserve(borrower, find(lender, "Fru Marie Grubbe"))
     borrower.wishlist[find(lender, "Eventyr")] = now
 

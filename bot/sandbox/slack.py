@@ -17,6 +17,7 @@ from bot.sandbox.faults import Faults
 TEAM, GENERAL, SUPPORT = "T0SANDBOX", "C0GENERAL", "C0SUPPORT"
 BOT_TOKEN, APP_TOKEN, SIGNING_SECRET = "xoxb-sandbox", "xapp-sandbox", "sandbox-signing-secret"
 BOT_USER = "U0LIBRARYBOT"
+LANGUAGES = ("de", "en", "es", "fr", "it", "ja", "ko", "pt", "ru", "zh")
 _SCOPE_OF = {
     "chat.postMessage": "chat:write",
     "conversations.open": "im:write",
@@ -39,6 +40,11 @@ class _ResponseUrl:
     uses: int = 0
 
 
+def _with_ids(blocks: list[Json]) -> list[Json]:
+    """Slack gives each block that has no id one of its own."""
+    return [{"block_id": secrets.token_urlsafe(4)} | block for block in blocks]
+
+
 class SlackStandIn:
     def __init__(self, clock: Callable[[], datetime]) -> None:
         self.faults = Faults()
@@ -46,6 +52,7 @@ class SlackStandIn:
         self.scopes = {*_SCOPE_OF.values(), "commands", "channels:read"}
         self.page_size = 100
         self.refuses_images = False
+        self.longest_message = 13_200
         self.users: dict[str, Json] = {}
         self.members: dict[str, list[str]] = {GENERAL: [], SUPPORT: [BOT_USER]}
         self.messages: defaultdict[str, list[Json]] = defaultdict(list)
@@ -73,6 +80,8 @@ class SlackStandIn:
         }
 
     def add_user(self, user_id: str, name: str, **traits: object) -> Json:
+        if str(traits.get("locale", "en"))[:2] not in LANGUAGES:
+            raise ValueError("Slack has no such locale")
         basics = {"id": user_id, "team_id": TEAM, "real_name": name, "name": name.lower().replace(" ", ".")}
         self.users[user_id] = {
             **basics,
@@ -104,6 +113,8 @@ class SlackStandIn:
             name: content[name] for name in ("text", "blocks", "metadata", "typed") if name in content
         }
         message |= {"ts": ts, "channel": channel, "only_for": only_for}
+        if "blocks" in message:
+            message["blocks"] = _with_ids(message["blocks"])
         self.messages[channel].append(message)
         if "typed" not in content:
             self.on_show(only_for or channel.removeprefix("D"), message)
@@ -129,12 +140,12 @@ class SlackStandIn:
                     raise ApiError("missing_scope")
                 if refusal or method not in self._methods:
                     raise ApiError(refusal or "unknown_method")
-                result = {"ok": True, **self._methods[method](self._without_bad_images(asked))}
+                result = {"ok": True, **self._methods[method](self._if_acceptable(asked))}
             except Invalid as error:
                 self.rejected.append(f"{method}: {error}")
                 result = {"ok": False, "error": "invalid_blocks"}
             except ApiError as error:
-                result = {"ok": False, "error": str(error)}
+                result = {"ok": False, "error": error.args[0], "errors": error.args[1:]}
             return web.json_response(result, headers={"X-OAuth-Scopes": ",".join(sorted(self.scopes))})
 
         return await self.faults.serve(request, method, act)
@@ -149,12 +160,14 @@ class SlackStandIn:
             try:
                 if target.uses > 5:
                     raise Invalid("a sixth use")
-                block_kit.check_message(self._without_bad_images(asked))
+                block_kit.check_message(self._if_acceptable(asked))
             except (Invalid, ApiError) as error:
                 self.rejected += [f"response_url: {error}"] * isinstance(error, Invalid)
-                return web.Response(status=404, text="used_url" if target.uses > 5 else "invalid_blocks")
+                code = error.args[0] if isinstance(error, ApiError) else "invalid_blocks"
+                return web.Response(status=404, text="used_url" if target.uses > 5 else code)
             if target.source and asked.get("replace_original", True):
-                target.source.update(text=asked["text"], blocks=asked["blocks"])
+                target.source.update(text=asked["text"], blocks=_with_ids(asked["blocks"]))
+                target.source["metadata"] = asked.get("metadata", {})  # Nothing says that it is kept.
                 self.on_show(target.user_id, target.source)
             else:
                 is_public = asked.get("response_type") == "in_channel"
@@ -163,9 +176,15 @@ class SlackStandIn:
 
         return await self.faults.serve(request, "respond", act)
 
-    def _without_bad_images(self, asked: Json) -> Json:
-        if self.refuses_images and '"image_url"' in json.dumps(asked):
-            raise ApiError("invalid_blocks")
+    def _if_acceptable(self, asked: Json) -> Json:
+        for number, block in enumerate(asked.get("view", asked).get("blocks", ())):
+            if self.refuses_images and "accessory" in block:
+                pointer = f"/blocks/{number}/accessory/image_url"
+                raise ApiError(
+                    "invalid_blocks", f"downloading {block['accessory']} failed [json-pointer:{pointer}]"
+                )
+        if len(json.dumps(asked.get("blocks", ()), ensure_ascii=False)) > self.longest_message:
+            raise ApiError("msg_blocks_too_long")
         return asked
 
     def _user(self, user_id: str) -> Json:

@@ -1,5 +1,6 @@
 """The stand-ins' own reading and writing of SOAP, on another parser than the bot's."""
 
+import re
 from collections import defaultdict
 from xml.etree import ElementTree
 from xml.sax.saxutils import escape
@@ -23,9 +24,14 @@ def read_call(content: bytes, namespace: str) -> defaultdict[str, str]:
 
 def tags(**values: object) -> str:
     return "".join(
-        f"<{name}>{str(value).lower() if isinstance(value, bool) else escape(str(value))}</{name}>"
+        f"<{name}>{str(value).lower() if isinstance(value, bool) else _escaped(str(value))}</{name}>"
         for name, value in values.items()
     )
+
+
+def _escaped(text: str) -> str:
+    """As .NET writes it: a control character becomes a reference that XML forbids."""
+    return re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", lambda found: f"&#x{ord(found[0]):X};", escape(text))
 
 
 def envelope(body: str, status: int = 200) -> web.Response:

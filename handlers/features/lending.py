@@ -21,7 +21,7 @@ async def typed_isbn(request: Request, command: str) -> str | None:
     if isinstance(typed, Isbn):
         request.wanted = f"{command} {typed.digits}"
         return typed.digits
-    if typed.text.lower() in ("", "help", "hjælp"):
+    if not typed.text or request.text.strip("*_` ").lower() in ("help", "hjælp"):  # In quotes it is a title.
         await request.show(guide.for_command(request.t, command))
     else:
         await search.show_results(request, typed.text)
@@ -47,7 +47,7 @@ async def show(request: Request) -> None:
     await search.show_book(request, clicked_isbn(request))
 
 
-@router.on(Action.BORROW, Trait.CHANGES_SHELF)
+@router.on(Action.BORROW, Trait.CHANGES_SHELF, Trait.SETTLES_REMINDER)
 async def borrow(request: Request) -> None:
     isbn, drawn_at = clicked_isbn(request), request.text.partition(":")[2]
     # Since an older button was drawn, the book may have been borrowed elsewhere.

@@ -20,12 +20,12 @@ async def click(request: Request) -> None:
     await _reserve(request, clicked_isbn(request, "/reserve"))
 
 
-@router.on(Action.RESERVE_ANYWAY, Trait.CHANGES_SHELF)
+@router.on(Action.RESERVE_ANYWAY, Trait.CHANGES_SHELF, Trait.SETTLES_REMINDER)
 async def after_refusal(request: Request) -> None:
     await _reserve(request, clicked_isbn(request, "/reserve"), even_if_free=True)
 
 
-@router.on(Action.CANCEL, Trait.CHANGES_SHELF)
+@router.on(Action.CANCEL, Trait.CHANGES_SHELF, Trait.SETTLES_REMINDER)
 async def cancel(request: Request) -> None:
     book = await request.library.reserving.cancel(request.patron, clicked_isbn(request))
     await request.show(views.cancelled(request.t, book))

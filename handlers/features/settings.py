@@ -3,9 +3,11 @@
 from handlers.actions import Action, Form
 from handlers.payloads import unwrap
 from handlers.request import Request, Router, Trait
+from handlers.views import guide
 from handlers.views import settings as views
 from handlers.voice import LANGUAGES
 from services.accounts import LEAD_DAYS
+from services.problems import OutOfDate
 from storage.patrons import Preferences
 
 router = Router()
@@ -34,6 +36,17 @@ async def save(request: Request) -> None:
     )
     request.become(await request.library.accounts.save(request.patron, typed))
     await request.show(views.saved(request.t, request.patron))
+
+
+@router.on(Action.LANGUAGE, Trait.NO_MODAL, Trait.CHANGES_SHELF)
+async def choose_language(request: Request) -> None:
+    if request.text not in LANGUAGES:
+        raise OutOfDate
+    request.become(await request.library.accounts.choose_language(request.patron, request.text))
+    if request.home_pages is None:
+        await request.show(
+            views.saved(request.t, request.patron) if request.patron.card else guide.welcome(request.t)
+        )
 
 
 @router.on("user_change")

@@ -1,12 +1,10 @@
 """One book: its page, and what follows a click on it."""
 
-import html
-import re
-
 from handlers.actions import Action
 from handlers.views import kit, refusals, rows
 from handlers.views.kit import Json, Screen
 from handlers.voice import Voice
+from services import markup
 from services.books import Book
 from services.lending import Borrowed
 from services.offers import Offer
@@ -21,7 +19,7 @@ _BORROWABLE = (LoanStatus.LOANABLE, LoanStatus.READY)
 
 def page(t: Voice, offer: Offer, card: Card | None) -> Screen:
     book, product = offer.book, offer.product
-    text = blurb(product.description_html or "") if product else ""
+    text = markup.paragraphs(product.description_html or "") if product else ""
     note = warning = None
     if card is None:
         buttons = [kit.button(t("Link my library card"), Action.LINK, f"/borrow {book.isbn}", "primary")]
@@ -29,6 +27,11 @@ def page(t: Voice, offer: Offer, card: Card | None) -> Screen:
     elif card.blocked and book.status in (*_BORROWABLE, LoanStatus.RESERVABLE):
         buttons = [kit.button(t("Link card again"), Action.LINK, f"/borrow {book.isbn}")]
         warning = refusals.meaning(t, BLOCKED)
+    elif book.status is LoanStatus.UNKNOWN:
+        buttons = []
+        note = t(
+            "The library gives this book a status that I do not know. Try again later, or on the library's own site."
+        )
     else:
         buttons = list(filter(None, rows.buttons(t, book)))
         if book.status in _BORROWABLE:
@@ -37,9 +40,10 @@ def page(t: Voice, offer: Offer, card: Card | None) -> Screen:
             note = _full_quota(t, offer) or t(
                 "The library may not offer this edition, or may have reached its ceiling for the month."
             )
+    if product is None and not book.title:
+        warning = t("The book's details cannot be fetched just now. Check the ISBN before you borrow.")
     sample = None if book.receipt or not product else kit.link(t("Sample"), _sample(t, book, product))
     return kit.screen(
-        rows.title(t, book),
         rows.summary(t, book),
         kit.section(kit.plain(text, _BLURB)) if text else None,
         kit.context(kit.plain(_facts(t, offer), 600)),
@@ -47,17 +51,6 @@ def page(t: Voice, offer: Offer, card: Card | None) -> Screen:
         kit.actions(*buttons, sample, rows.wish_button(t, book) if card else None),
         kit.context(note),
     )
-
-
-def blurb(markup: str) -> str:
-    """Publishers send HTML, at times escaped once more."""
-    text = html.unescape(markup[:20_000])
-    text = re.sub(
-        r"<(script|style)\b.*?(</\1\s*>|$)|<!--.*?(-->|$)", "", text, flags=re.IGNORECASE | re.DOTALL
-    )
-    text = re.sub(r"<(?:br|/p|/div|/li|/h\d)\b[^<>]*>", "\n", " ".join(text.split()), flags=re.IGNORECASE)
-    lines = html.unescape(re.sub(r"</?[a-zA-Z][^<>]*>", "", text)).split("\n")
-    return "\n".join(filter(None, (" ".join(line.split()) for line in lines)))
 
 
 def borrowed(t: Voice, result: Borrowed) -> Screen:
@@ -87,7 +80,7 @@ def not_reserved(t: Voice, offer: Offer, card: Card | None) -> Screen:
         LoanStatus.READY: t("Your reservation is ready."),
         LoanStatus.LOANED: t("You have already borrowed this book."),
     }.get(offer.book.status) or t("This book cannot be reserved just now.")
-    return kit.screen(news, kit.section(news), *page(t, offer, card).blocks)
+    return kit.screen(kit.section(news), *page(t, offer, card).blocks)
 
 
 def cancelled(t: Voice, book: Book | None) -> Screen:
@@ -95,7 +88,7 @@ def cancelled(t: Voice, book: Book | None) -> Screen:
         return _ended(t)
     news = t("Your reservation is cancelled.")
     again = kit.button(t("Show"), Action.SHOW, book.isbn)
-    return kit.screen(news, kit.section(news), rows.summary(t, book, None), kit.actions(again))
+    return kit.screen(kit.section(news), rows.summary(t, book, None), kit.actions(again))
 
 
 def auto_borrow_chosen(t: Voice, book: Book | None) -> Screen:
@@ -113,7 +106,7 @@ def wished(t: Voice, book: Book) -> Screen:
 
 def _news(t: Voice, news: str, book: Book, note: str | None = None, *more: Json) -> Screen:
     buttons = kit.actions(*rows.buttons(t, book), *more)
-    return kit.screen(news, kit.section(f"✓ {news}"), rows.summary(t, book), buttons, kit.context(note))
+    return kit.screen(kit.section(f"✓ {news}"), rows.summary(t, book), buttons, kit.context(note))
 
 
 def _ended(t: Voice) -> Screen:
@@ -144,4 +137,4 @@ def _full_quota(t: Voice, offer: Offer) -> str | None:
 
 
 def _sample(t: Voice, book: Book, product: Product) -> str | None:
-    return product.sample_url or rows.address(t, book, "i", "identifier", book.isbn)
+    return rows.address(t, book, "i", "identifier", book.isbn) or product.sample_url

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import datetime
 
 from handlers.actions import Action
-from handlers.views import kit, privacy
+from handlers.views import kit, privacy, refusals
 from handlers.views.kit import Json, Screen
 from handlers.voice import N_, Voice
 
@@ -44,6 +44,10 @@ _FIELDS = {
         "loans_due_at": N_("Next check of loans"),
         "reservations_due_at": N_("Next check of reservations"),
         "next_check_at settle_at": N_("Next check"),
+        "leased_until": N_("Next check"),
+        "deactivated_at": N_("Deactivated in Slack"),
+        "tags": N_("Patron groups"),
+        "wanted": N_("Command to go on with"),
         "isbn": "ISBN",
         "automatic": N_("Automatic"),
         "result code": N_("Outcome"),
@@ -56,13 +60,25 @@ _FIELDS = {
     }.items()
     for name in names.split()
 }
+_WORDS = {
+    "made": N_("a loan went through"),
+    "not made": N_("a loan was not made"),
+    "borrowed": N_("a loan went through"),
+    "not_borrowed": N_("a loan was not made"),
+    "last_call": N_("last call"),
+    "ready": N_("a reservation is ready"),
+    "loan_ends": N_("a loan ends soon"),
+    "lookup": N_("lookup"),
+    "lift_lock": N_("PIN lock lifted"),
+    "unlink": N_("card unlinked"),
+}
 
 
 def page(t: Voice, stored: Mapping[str, list[dict[str, object]]], number: int) -> Screen:
     records = [(table, row) for table, found in stored.items() for row in found]
     if not records:
         nothing = t("Nothing is stored about you.")
-        return kit.screen(nothing, kit.section(nothing), privacy.what_outlasts(t))
+        return kit.screen(kit.section(nothing), privacy.what_outlasts(t))
     last = -(-len(records) // _ROWS_PER_PAGE)
     number = min(max(number, 1), last)
     shown = records[(number - 1) * _ROWS_PER_PAGE : number * _ROWS_PER_PAGE]
@@ -77,7 +93,6 @@ def page(t: Voice, stored: Mapping[str, list[dict[str, object]]], number: int) -
         "Your loans, reservations and wishlist are kept by Pubhub, not here."
     )
     return kit.screen(
-        heading,
         kit.header(heading),
         *blocks,
         kit.context(note),
@@ -86,12 +101,18 @@ def page(t: Voice, stored: Mapping[str, list[dict[str, object]]], number: int) -
 
 
 def _facts(t: Voice, row: Mapping[str, object]) -> list[str]:
-    values = {name: _value(t, value) for name, value in row.items()}
+    values = {name: _value(t, name, value) for name, value in row.items()}
     return [t(_FIELDS.get(name, name)) + f": {value}" for name, value in values.items() if value]
 
 
-def _value(t: Voice, value: object) -> str:
+def _value(t: Voice, name: str, value: object) -> str:
     match value:
+        case str() if name in ("result", "kind", "action") and value in _WORDS:
+            return t(_WORDS[value])
+        case str() if name in ("result", "code"):
+            return refusals.for_staff(t, value)
+        case str() if name in ("language", "locale"):
+            return t.name_of_language(value) or value
         case datetime():
             return t.moment(value)
         case bool():

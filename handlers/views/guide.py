@@ -3,7 +3,7 @@
 from handlers.actions import Action
 from handlers.views import kit
 from handlers.views.kit import Screen
-from handlers.voice import Voice
+from handlers.voice import LANGUAGES, Voice
 
 
 def welcome(t: Voice) -> Screen:
@@ -14,7 +14,10 @@ def welcome(t: Voice) -> Screen:
         "Only you can see what you read."
     )
     link = kit.button(t("Link my library card"), Action.LINK, style="primary")
-    return kit.screen(heading, kit.header(heading), kit.section(text), kit.actions(link))
+    others = [
+        kit.button(name, Action.LANGUAGE, code) for code, name in LANGUAGES.items() if code != t.language
+    ]
+    return kit.screen(kit.header(heading), kit.section(text), kit.actions(link, *others))
 
 
 def for_command(t: Voice, command: str) -> Screen:
@@ -49,6 +52,4 @@ def everything(t: Voice, *, is_unknown: bool = False) -> Screen:
     )
     lines = "\n".join(f"`{command}` – {purpose}" for command, purpose in commands.items())
     staff = t("For staff, in the support channel: `/library lookup` and `/library report`.")
-    return kit.screen(
-        heading, kit.section(f"{heading}\n{lines}"), kit.context(t.site.support_channel and staff)
-    )
+    return kit.screen(kit.section(f"{heading}\n{lines}"), kit.context(t.site.support_channel and staff))

@@ -19,20 +19,37 @@ _URL = re.compile(r"https?://[^\s<>|]{1,2900}")
 
 @dataclass(frozen=True)
 class Screen:
-    text: str  # For notifications and screen readers.
+    """The blocks of one message or view."""
+
     blocks: list[Json]
 
+    @property
+    def text(self) -> str:
+        """All that the blocks say. Screen readers and notifications have nothing else."""
+        return escape(cut("\n".join(filter(None, map(words_in, self.blocks))), 3000))
+
     def above(self, other: "Screen") -> "Screen":
-        return Screen(self.text, [*self.blocks, DIVIDER, *other.blocks])
+        return Screen([*self.blocks, DIVIDER, *other.blocks])
 
 
-def screen(text: str, *blocks: Json | None) -> Screen:
-    return Screen(escape(cut(text, 500)), [block for block in blocks if block])
+def screen(*blocks: Json | None) -> Screen:
+    return Screen([block for block in blocks if block])
 
 
 def say(text: str, *buttons: Json | None) -> Screen:
     """One of our own texts, with what can be done next."""
-    return Screen(text, list(filter(None, (section(text), actions(*buttons)))))
+    return screen(section(text), actions(*buttons))
+
+
+def words_in(block: Json) -> str:
+    """A block's text without its formatting, and without its buttons."""
+    parts = [block["text"]] if "text" in block else block.get("fields", [])
+    if block["type"] == "context":
+        parts = block["elements"]
+    return "\n".join(
+        html.unescape(re.sub("[*`]", "", part["text"])) if part["type"] == "mrkdwn" else part["text"]
+        for part in parts
+    )
 
 
 def escape(text: str) -> str:
@@ -163,7 +180,7 @@ def checkboxes(labels: Mapping[str, str], chosen: Iterable[str]) -> Json:
 
 
 def form(t: Voice, name: Form, title: str, submit: str, *blocks: Json | None) -> Json:
-    view = sheet(t, screen("", *blocks))
+    view = sheet(t, screen(*blocks))
     labels = {"title": plain(title, 24), "submit": plain(submit, 24), "close": plain(t("Cancel"))}
     return view | labels | {"callback_id": name.value}
 
@@ -176,13 +193,6 @@ def sheet(t: Voice, content: Screen) -> Json:
         "close": plain(t("Close")),
         "blocks": content.blocks,
     }
-
-
-def without_images(body: Json) -> Json:
-    if "view" in body:
-        return body | {"view": without_images(body["view"])}
-    blocks = [{name: part for name, part in block.items() if name != "accessory"} for block in body["blocks"]]
-    return body | {"blocks": blocks}
 
 
 def _options(labels: Mapping[str, str]) -> dict[str, Json]:

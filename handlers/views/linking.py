@@ -41,7 +41,6 @@ def invitation(t: Voice, address: str, current: Card | None, locked_until: datet
         "Type your card number and PIN on the library's own page, so that they never pass through Slack."
     )
     return kit.screen(
-        text,
         kit.section(text),
         kit.section(f"⚠ {locked(t, locked_until)}") if locked_until else None,
         kit.actions(kit.link(t("Open the link page"), address, "primary")),
@@ -63,7 +62,7 @@ def linked(t: Voice, card: Card) -> Screen:
     heading = t("Your library card is linked")
     lines = confirmation(t, f"*{kit.escape(card.support_id)}*", card.blocked)
     tick = "" if card.blocked else "✓ "
-    return kit.screen(heading, kit.section("\n".join((f"{tick}*{heading}*", *lines))))
+    return kit.screen(kit.section("\n".join((f"{tick}*{heading}*", *lines))))
 
 
 def locked(t: Voice, until: datetime) -> str:

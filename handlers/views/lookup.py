@@ -37,7 +37,6 @@ def finding(t: Voice, found: Finding | Miss) -> Screen:
     sent = [f"{t.moment(at)} – {_reminder(t, kind)}" for kind, at in found.reminders]
     history = {t("Latest refusals"): refused, t("Latest reminders"): sent} if found.linked_at else {}
     return kit.screen(
-        heading,
         kit.header(heading),
         kit.fields(_facts(t, found)),
         _failure(t, found),

@@ -21,7 +21,7 @@ def confirm_unlink(t: Voice, patron: Patron) -> Screen:
 
 def unlinked(t: Voice) -> Screen:
     text = t("Your card is unlinked, and your data is erased.")
-    return kit.screen(text, kit.section(f"✓ {text}"), what_outlasts(t))
+    return kit.screen(kit.section(f"✓ {text}"), what_outlasts(t))
 
 
 def what_outlasts(t: Voice) -> Json | None:

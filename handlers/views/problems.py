@@ -50,6 +50,7 @@ _PLAIN: dict[type[Exception], str] = {
     problems.SearchIsOff: N_(
         "Search by title is not set up here. Use the book's ISBN, or a link that holds it."
     ),
+    problems.NotResident: refusals.NOT_RESIDENT,
     problems.NotStaff: N_("This is for the library's staff, and works only in the support channel."),
     problems.StaffUnknown: N_(
         "Slack could not confirm that you are staff. Try again, and check that the bot is in the support "
@@ -93,7 +94,7 @@ def screen(t: Voice, error: Exception, reference: str, *, wanted: str, has_card:
         case Refused():
             buttons = refusals.next_steps(t, error.code, error.book, has_card=has_card)
             if error.book and error.book.title:
-                return kit.screen(text, rows.summary(t, error.book, None), *kit.say(text, *buttons).blocks)
+                return kit.screen(rows.summary(t, error.book, None), *kit.say(text, *buttons).blocks)
         case problems.NotLinked():
             buttons = [linking.link_button(t, wanted)]
         case WrongPin() | UpstreamError(service="BorChk") | BadInput(mistakes=(Mistake.PIN,)):

@@ -18,10 +18,8 @@ def message(t: Voice, reminders: Sequence[Reminder]) -> Screen:
     """The reminders come sorted by kind, the most urgent first."""
     blocks: list[Json | None] = []
     reminders = _merged(reminders)
-    headings = []
     for kind, group in groupby(reminders[:_MOST_WITH_BUTTONS], lambda each: each.kind):
-        headings.append(_heading(t, kind, sum(each.kind is kind for each in reminders)))
-        blocks.append(kit.header(headings[-1]))
+        blocks.append(kit.header(_heading(t, kind, sum(each.kind is kind for each in reminders))))
         blocks += [block for reminder in group for block in _item(t, reminder)]
     if rest := reminders[_MOST_WITH_BUTTONS:]:
         lines = [kit.cut(rows.title(t, each.book), 45) for each in rest[:_MOST_NAMED]]
@@ -30,7 +28,13 @@ def message(t: Voice, reminders: Sequence[Reminder]) -> Screen:
         buttons = [kit.button(label, Action.LIST, page) for page, label in lists.items()]
         blocks += [kit.section(kit.plain("\n".join((more, *lines)))), kit.actions(*buttons)]
     footer = kit.context(t("Change your reminders with `/library settings`."))
-    return kit.screen(kit.joined(*headings), *blocks, footer)
+    return kit.screen(*blocks, footer)
+
+
+def with_outcome(message: Json, block_id: str, outcome: Screen) -> Screen:
+    """The message, with the first line of the outcome in place of the buttons that were used."""
+    line = kit.context(kit.plain(kit.words_in(outcome.blocks[0])))
+    return kit.screen(*(line if block.get("block_id") == block_id else block for block in message["blocks"]))
 
 
 def _heading(t: Voice, kind: Kind, count: int) -> str:

@@ -28,7 +28,6 @@ def report(t: Voice, found: Report) -> Screen:
         t("Latest lookups and actions"): [_entry(t, entry) for entry in found.latest],
     }
     return kit.screen(
-        heading,
         kit.header(kit.joined(heading, profile.name if profile else None)),
         kit.fields((rows.media(t, medium), _terms(t, profile.terms(medium))) for medium in MEDIA)
         if profile

@@ -31,7 +31,6 @@ def results(t: Voice, found: Results) -> Screen:
     nothing = t("No e-books or audiobooks were found. Check the spelling, or try fewer words.")
     gaps = t("Some results or their availability could not be fetched. Search again in a moment.")
     return kit.screen(
-        heading,
         kit.titled(heading),
         kit.actions(*filters) if found.works or query.medium else None,
         *(block for number, work in enumerate(found.works) for block in _work(t, work, number)),

@@ -21,7 +21,7 @@ def form(t: Voice, now: Preferences) -> Json:
     ]
     days = {str(each): t.plural("{count} day before", "{count} days before", each) for each in LEAD_DAYS}
     hours = {str(hour): t("{hour}:00", hour=str(hour).zfill(2)) for hour in range(24)}
-    languages = {"slack": t("The same as in Slack"), **LANGUAGES}
+    languages = {"slack": t("The library's default"), **LANGUAGES}
     quiet = t("In your Slack time zone. Choose the same hour twice for no quiet hours.")
     contact = t("For Pubhub's own notice when a reservation is ready.")
     return kit.form(

@@ -14,7 +14,7 @@ _ORDER = (Part.READY, Part.LOANS, Part.QUEUED, Part.WISHLIST)
 
 def listing(t: Voice, page: Page) -> Screen:
     place = f"{page.part}={page.number}"
-    return kit.screen(_name(t, page.part), *_part(t, page, place), *_pager(t, page, Action.LIST))
+    return kit.screen(*_part(t, page, place), *_pager(t, page, Action.LIST))
 
 
 def overview(t: Voice, shelf: Shelf, card: Card) -> Screen:
@@ -23,7 +23,7 @@ def overview(t: Voice, shelf: Shelf, card: Card) -> Screen:
         whole = Part.RESERVATIONS if page.part in (Part.READY, Part.QUEUED) else page.part
         more = kit.button(t("Show all {count}", count=page.total), Action.LIST, f"{whole}=1")
         blocks += [*_part(t, page), kit.actions(more) if page.last > 1 else None]
-    return kit.screen(t("Your shelf"), *blocks, *_quotas(t, shelf), _tools(t), _support_id(t, card))
+    return kit.screen(*blocks, *_quotas(t, shelf), _tools(t), _support_id(t, card))
 
 
 def home(t: Voice, shelf: Shelf, card: Card) -> Json:

@@ -10,9 +10,11 @@ import aiohttp
 
 from services import soap
 from services.clock import Clock, system_clock
-from services.upstream import DEFAULT_LIMITS, Limits, MalformedReply, Unavailable, Upstream, UpstreamError
+from services.upstream import Limits, MalformedReply, Unavailable, Upstream, UpstreamError
 
 SERVICE = "BorChk"
+PATIENCE = 20.0  # Seconds. BorChk waits for the library's own system, and DBC's client waits this long.
+_LIMITS = Limits(timeout=PATIENCE)
 _OPERATIONS = ("borrowerCheck", "borrowerCheckComplex")
 
 
@@ -84,7 +86,7 @@ class BorChk:
         *,
         requester: str,
         library_code: str,
-        limits: Limits = DEFAULT_LIMITS,
+        limits: Limits = _LIMITS,
         clock: Clock = system_clock,
     ) -> None:
         self.library_code = "DK-" + library_code.upper().removeprefix("DK-")

@@ -3,7 +3,7 @@
 import re
 from datetime import UTC, datetime, tzinfo
 
-from services import soap
+from services import markup, soap
 from services.clock import COPENHAGEN
 from services.pubhub.errors import SERVICE, refusal
 from services.pubhub.models import (
@@ -67,7 +67,8 @@ def availabilities(found: Node) -> dict[str, Availability]:
 
 def loans(found: Node) -> LoanList:
     data = found / "data"
-    return LoanList(tuple(map(_loan, data.all("orderitem"))), data.text("friendlycardnumber"))
+    items = [item for item in data.all("orderitem") if (item / "book").attribute("id")]
+    return LoanList(tuple(map(_loan, items)), data.text("friendlycardnumber"))
 
 
 def reservations(found: Node) -> tuple[Reservation, ...]:
@@ -75,7 +76,7 @@ def reservations(found: Node) -> tuple[Reservation, ...]:
         Reservation(
             book_id=item.text("bookid"),
             isbn=item.text("isbn"),
-            title=item.text("title"),
+            title=_name(item.text("title")),
             status=_RESERVATION_STATUSES.get(_number(item.text("status")), ReservationStatus.UNKNOWN),
             created=_moment(item.text("createdutc")),
             expires=_moment(item.text("expireutc")),
@@ -87,7 +88,7 @@ def reservations(found: Node) -> tuple[Reservation, ...]:
 
 def wishlist(found: Node) -> tuple[WishlistItem, ...]:
     return tuple(
-        WishlistItem(isbn, item.text("title"), _moment(item.text("creationdateutc")))
+        WishlistItem(isbn, _name(item.text("title")), _moment(item.text("creationdateutc")))
         for item in (found / "data").all("checklist")
         if (isbn := item.text("isbn"))
     )
@@ -98,9 +99,9 @@ def product(found: Node, isbn: str) -> Product:
     formats = data / "formats"
     return Product(
         isbn=isbn,
-        title=_required(data.text("title"), "title"),
+        title=_required(_name(data.text("title")), "title"),
         authors=_authors([(_full_name(person), person.text("type")) for person in data.all("contributors")]),
-        publisher=(data / "publisher").text("name"),
+        publisher=_name((data / "publisher").text("name")),
         language=data.text("language"),
         medium=_medium(formats.text("format_id")),
         format_name=formats.text("name"),
@@ -153,9 +154,9 @@ def _loan(item: Node) -> Loan:
     people = (book / "authors").all("author")
     return Loan(
         isbn=_required(book.attribute("id"), "book id"),
-        title=book.text("title"),
+        title=_name(book.text("title")),
         authors=_authors([(person.attribute("name"), person.attribute("type")) for person in people]),
-        publisher=book.text("publisher"),
+        publisher=_name(book.text("publisher")),
         medium=_medium((item / "format").attribute("id")),
         is_subscription=bool(soap.boolean(item.text("issubscriptionloan"))),
         began=_moment(item.text("orderdate"), COPENHAGEN),
@@ -187,9 +188,13 @@ def _full_name(person: Node) -> str:
 
 def _authors(people: list[tuple[str | None, str | None]]) -> tuple[str, ...]:
     """The authors among (name, role) pairs, or everyone when no one is named as author."""
-    named = [(name, (role or "").lower()) for name, role in people if name]
+    named = [(markup.decoded(name), (role or "").lower()) for name, role in people if name]
     authors = [name for name, role in named if "author" in role or role == "a01"]
     return tuple(dict.fromkeys(authors or [name for name, _ in named]))
+
+
+def _name(text: str | None) -> str | None:
+    return text and markup.decoded(text)
 
 
 def _medium(format_id: str | None) -> Medium:

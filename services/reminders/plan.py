@@ -35,12 +35,21 @@ def of_loans(
         Stage(
             NewNotice(card.key("loan", loan.isbn, loan.expires), days * 24, Kind.LOAN_ENDS, loan.expires),
             Reminder(Kind.LOAN_ENDS, books.on_loan(loan)),
-            quiet.move(loan.expires - timedelta(days), loan.expires),
+            quiet.move(at, loan.expires),
         )
         for loan in loans
         if wishes.loan_reminders and loan.expires and loan.expires > now
-        for days in wishes.lead_days
+        for days, at in _loan_times(loan.began, loan.expires, wishes.lead_days).items()
     ]
+
+
+def _loan_times(began: datetime | None, ends: datetime, lead_days: Iterable[int]) -> dict[int, datetime]:
+    """No one is told on a loan's first day that it ends soon. If that leaves none, they hear halfway."""
+    times = {days: ends - timedelta(days) for days in lead_days}
+    if began is None or not times:
+        return times
+    later = {days: at for days, at in times.items() if at >= began + timedelta(days=1)}
+    return later or {min(times): began + (ends - began) / 2}
 
 
 def of_reservations(

@@ -6,7 +6,8 @@ from collections import deque
 from dataclasses import dataclass
 from datetime import timedelta
 
-from services.courier import DeliveryInDoubt, NotDelivered
+from services.backoff import Backoff
+from services.courier import DeliveryInDoubt, NotDelivered, Unreachable
 from services.reminders.outbox import LeaseLost
 from services.reminders.visit import Means, Visit
 from services.upstream import answer_within
@@ -15,7 +16,8 @@ from storage import schedule
 log = logging.getLogger(__name__)
 
 _VISIT_SECONDS = 15  # Well inside the lease, and inside the time that a shutdown is given.
-_TRY_SLACK_AGAIN = timedelta(minutes=2)
+_LONGEST_HOLD = timedelta(hours=1)
+_LONGEST_HOLD_IF_UNREACHABLE = timedelta(hours=12)
 _LONGEST_WAIT = timedelta(minutes=5)
 
 
@@ -31,6 +33,7 @@ class Rounds:
         self._means = means
         self._cards_at_once = cards_at_once
         self._is_stopping = False
+        self._backoff = Backoff()
 
     def stop(self) -> None:
         """Finish the visits that have begun, and begin no more."""
@@ -85,17 +88,24 @@ class Rounds:
             with answer_within(_VISIT_SECONDS):
                 await visit.run()
             failed = visit.has_failed
-        except NotDelivered as error:
-            log.warning("A reminder for card %s was not delivered: %s", claim.card.id, error)
-            until = self._means.clock() + (error.retry_after or _TRY_SLACK_AGAIN)
-            if error.retry_after:
-                self._means.pacer.no_posts_until = until
-            await self._means.db.change(schedule.hold(claim, until))
-        except (DeliveryInDoubt, LeaseLost) as error:
-            log.warning("Card %s is left until its lease ends: %s", claim.card.id, type(error).__name__)
+            self._backoff.forget(claim.card.id)
+        except (NotDelivered, DeliveryInDoubt) as error:
+            log.warning("Slack did not confirm a reminder for card %s: %s", claim.card.id, error)
+            await self._hold(claim, error)
+        except LeaseLost:
+            log.warning("Card %s has passed to another process", claim.card.id)
         except Exception:
             log.exception("The check of card %s failed, and is repeated when its lease ends", claim.card.id)
         finally:
             outcome.cards += 1
             outcome.messages += visit.has_sent
             outcome.failures += failed
+
+    async def _hold(self, claim: schedule.Claim, error: Exception) -> None:
+        now = self._means.clock()
+        if isinstance(error, NotDelivered) and error.retry_after:
+            until = self._means.pacer.no_posts_until = now + error.retry_after
+        else:
+            longest = _LONGEST_HOLD_IF_UNREACHABLE if isinstance(error, Unreachable) else _LONGEST_HOLD
+            until = now + max(self._backoff.after_refusal(claim.card.id, longest), schedule.IN_DOUBT_FOR)
+        await self._means.db.change(schedule.hold(claim, until))

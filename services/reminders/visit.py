@@ -11,7 +11,7 @@ from services.accounts import Accounts
 from services.books import Book
 from services.catalogue import Catalogue
 from services.clock import Clock, month_of
-from services.courier import Courier, Kind, NotDelivered, Reminder, Unreachable
+from services.courier import Courier, Kind, NotDelivered, Reminder
 from services.incidents import Incidents
 from services.lending import Lending
 from services.pubhub import Loan, Pubhub, Reservation, errors
@@ -20,6 +20,7 @@ from services.reminders.outbox import Outbox
 from services.reminders.pacing import Pacer
 from services.reminders.plan import Stage
 from services.reminders.quiet import QuietHours
+from services.shelves import Shelves
 from services.upstream import UpstreamError, optional
 from storage import auto_borrows, intents, schedule
 from storage.database import Database
@@ -35,6 +36,7 @@ class Means:
     pubhub: Pubhub
     catalogue: Catalogue
     lending: Lending
+    shelves: Shelves
     accounts: Accounts
     incidents: Incidents
     courier: Courier
@@ -46,6 +48,7 @@ class Visit:
     def __init__(self, means: Means, claim: schedule.Claim) -> None:
         self.has_failed = False
         self.has_sent = False
+        self._has_borrowed = False
         self._means = means
         self._claim = claim
         self._card = claim.card
@@ -73,6 +76,10 @@ class Visit:
             await self._send(self._due())
         await self._close_told_intents()
         await self._release()
+        if self._has_borrowed:
+            await self._means.courier.redraw_home(
+                self._patron, await self._means.shelves.whole(self._patron, {})
+            )
 
     async def _read(self, due_by: datetime) -> None:
         """Read the lists that are due by then, and all that is needed to tell how a loan went."""
@@ -116,7 +123,7 @@ class Visit:
             if not isbn or active[key].is_queued or not await self._is_still_here():
                 continue
             if await self._ask(partial(self._borrow, key, isbn)):
-                self._loans = None
+                self._loans, self._has_borrowed = None, True
                 self._intents = await intents.untold(db, card)
                 self._now = self._means.clock()
             else:
@@ -185,10 +192,7 @@ class Visit:
             wait := until - self._means.clock()
         ) > timedelta():
             raise NotDelivered("paused", wait)
-        try:
-            await self._outbox.send(self._patron, stages)
-        except Unreachable:
-            return  # It is tried again at the card's ordinary checks.
+        await self._outbox.send(self._patron, stages)
         self.has_sent = True
         metrics.REMINDER_LAG.observe((self._means.clock() - self._claim.due_since).total_seconds())
 
@@ -200,7 +204,9 @@ class Visit:
                 product = await optional(self._means.catalogue.product(reminder.book.isbn))
             reminder = replace(reminder, book=reminder.book.described_by(product))
         if reminder.refusal_code == str(errors.LoanQuotaReached.code):
-            quota = books.loan_quota(reminder.book.medium, self._loans or (), None, self._now)
+            quota = books.loan_quota(
+                reminder.book.medium, await self._means.catalogue.counted(self._loans or ()), None, self._now
+            )
             reminder = replace(reminder, frees_at=quota.frees_at)
         return replace(stage, reminder=reminder)
 

@@ -88,7 +88,7 @@ async def test_sigterm_finishes_the_loan_in_hand_and_the_log_keeps_no_secret(wor
 async def test_remind_is_one_pass_that_reads_every_card(world, run, patron, free):
     await patron.sets(quiet_from="0", quiet_until="0")
     await world.library.reminders.tick()
-    world.lender.lend(patron.card, free).ends = world.clock() + timedelta(2)
+    world.lender.lend(patron.card, free).age(world.clock() + timedelta(2))
     for sent in (1, 0):
         status, output = await run("remind")
         assert (status, f"Messages sent: {sent}." in output, len(patron.dms)) == (0, True, 1)
@@ -119,7 +119,7 @@ async def test_serve_with_a_sandbox_library_needs_only_slack(world, process):
 
 async def test_the_procfile_runs_a_web_process_and_a_worker(world, process, patron, free):
     await patron.sets(quiet_from="0", quiet_until="0")
-    world.lender.lend(patron.card, free).ends = world.clock() + timedelta(2)
+    world.lender.lend(patron.card, free).age(world.clock() + timedelta(2))
     port, procfile = free_port(), Path(__file__).parents[2] / "Procfile"
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     runner = process("-f", str(procfile), "start", module="honcho", PORT=str(port), PATH=path)

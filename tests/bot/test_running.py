@@ -10,7 +10,7 @@ from bot.sandbox.faults import Fault
 
 @pytest.fixture(autouse=True)
 def loan_that_ends_soon(world, patron, free):
-    world.lender.lend(patron.card, free).ends = world.clock() + timedelta(2)
+    world.lender.lend(patron.card, free).age(world.clock() + timedelta(2))
     world.pubhub.calls.clear()
 
 

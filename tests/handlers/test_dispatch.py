@@ -36,8 +36,17 @@ async def test_mistakes_in_a_book_are_named(patron):
     assert "too long" in await patron.says("/borrow " + "a" * 3000)
 
 
-async def test_the_language_follows_slack_until_it_is_chosen(world, free):
-    patron = await world.patron(locale="da-DK")
+async def test_the_welcome_offers_the_other_language_and_the_choice_is_kept(world):
+    person = world.person()
+    await person.says("/library")
+    assert (await person.clicks("Dansk")).buttons == ["Tilknyt mit lånerkort", "English"]
+    await person.clicks("English", await person.opens_home())
+    assert "Your library, in Slack" in person.home
+
+
+async def test_the_language_is_the_librarys_until_it_is_chosen(world, free):
+    await world.start(DEFAULT_LANGUAGE="da")
+    patron = await world.patron()
     await patron.says(f"/borrow {free}")
     assert "Lånet udløber den 10. februar 2027 kl. 10.00" in await patron.clicks("Lån")
     await patron.sets(language="en")
@@ -96,3 +105,26 @@ async def test_a_handler_that_hangs_is_answered(world, patron, free, monkeypatch
     world.pubhub.add("*", Fault.STALL)
     assert "Something went wrong on our side" in await patron.says(f"/borrow {free}")
     caplog.clear()
+
+
+@pytest.mark.parametrize(
+    ("sent", "searched"),
+    [
+        ("<http://ASP.NET|ASP.NET> Core", "ASP.NET Core"),
+        ("<http://Node.js/Express|Node.js/Express>", "Node.js/Express"),
+        ('"Hjælp"', "Hjælp"),
+        ("“help”", "help"),
+    ],
+)
+async def test_a_title_that_looks_like_something_else_is_searched_for(patron, sent, searched):
+    assert f"Results for “{searched}”" in await patron.says(f"/borrow {sent}")
+
+
+async def test_what_slack_refuses_is_logged_by_method_code_and_place(world, patron, free, caplog):
+    world.slack.refuses_images = True
+    await patron.borrows(free)
+    world.slack.faults.add("respond", "expired_url")
+    await patron.says("/library help")
+    assert "Slack refused views.publish: invalid_blocks /blocks/3/accessory/image_url" in caplog.text
+    assert "response_url: the covers are dropped" in caplog.text
+    assert "Slack refused response_url: expired_url" in caplog.text

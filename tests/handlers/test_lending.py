@@ -145,7 +145,7 @@ async def test_a_confirmation_that_slack_refuses_goes_as_a_dm(world, patron, fre
 async def test_a_full_quota_names_the_day_on_which_a_place_frees(world, patron, free):
     world.lender.loan_quota = 1
     await world.start()
-    world.lender.lend(patron.card, world.isbn("Ved Vejen")).ends = world.clock() + timedelta(4)
+    world.lender.lend(patron.card, world.isbn("Ved Vejen")).age(world.clock() + timedelta(4))
     refusal = await patron.borrows(free)
     assert "A place frees on 15 January 2027. (#120)" in refusal
     assert "on your wishlist" in await patron.clicks("Add to wishlist")
@@ -207,3 +207,23 @@ async def test_not_loanable_is_explained_by_a_full_quota_when_there_is_one(world
     for name in ("Ved Vejen", "Tine", "Niels Lyhne", "Improvisatoren", "Det hvide hus"):
         world.lender.lend(patron.card, world.isbn(name))
     assert "A place frees on 10 February 2027" in await patron.says(f"/borrow {free}")
+
+
+async def test_an_outage_of_the_catalogue_alone_stops_no_loan(world, patron, free):
+    world.pubhub.add("GetProduct", Fault.HTML)
+    for _ in range(11):
+        assert "details cannot be fetched" in await patron.says(f"/borrow {free}")
+    assert "You have borrowed" in await patron.clicks("Borrow")
+
+
+async def test_an_unknown_status_gets_words_and_no_button_that_leads_back(world, patron, free):
+    world.lender.status = lambda *_: 7
+    page = await patron.says(f"/borrow {free}")
+    assert "a status that I do not know" in page
+    assert page.buttons == ["Sample", "Add to wishlist"]
+
+
+async def test_a_sample_opens_in_the_reader_or_the_player(world, patron, free):
+    audio = world.isbn("Lykke-Per", MP3)
+    assert (await patron.says(f"/borrow {free}")).url("Sample").endswith(f"/reader?identifier={free}")
+    assert (await patron.says(f"/borrow {audio}")).url("Sample").endswith(f"/player?i={audio}")

@@ -85,3 +85,16 @@ async def test_a_dm_that_led_to_the_page_is_left_standing(world, http, person, a
     await http.post(again, data=typed(person))
     await world.idle()
     assert "another Slack account" in person.dms[0]
+
+
+async def test_the_page_follows_the_browser_until_a_language_is_chosen(http, person, address):
+    browser = {"Accept-Language": "de, en;q=0.5, da-DK;q=0.9"}
+    assert "Pinkode" in await (await http.get(address, headers=browser)).text()
+    await person.sets(language="en")
+    assert "Pinkode" not in await (await http.get(address, headers=browser)).text()
+
+
+async def test_a_card_check_that_takes_seven_seconds_still_links(world, http, person, address):
+    world.borchk.latency = 7
+    assert (await http.post(address, data=typed(person))).status == 200
+    assert world.borchk.calls.total() == 1

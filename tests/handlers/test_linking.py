@@ -106,7 +106,7 @@ async def test_proving_the_pin_moves_the_card_and_the_former_holder_is_told(worl
     world.slack.faults.add("chat.postMessage", trouble, times=1)
     assert "is linked" in await world.person().links(patron.card.card)
     assert ["another Slack account" in dm for dm in patron.dms] == [True]
-    assert patron.home.buttons == ["Link my library card"]
+    assert patron.home.buttons == ["Link my library card", "Dansk"]
     assert (await patron.says("/library loans")).buttons == ["Link my library card"]
 
 
@@ -127,4 +127,39 @@ async def test_unlinking_asks_once_and_then_erases_everything(world, patron, out
     await patron.says("/library unlink")
     assert "erased" in await patron.clicks("Unlink and erase")
     assert "Nothing is stored about you" in await patron.says("/library export")
-    assert patron.home.buttons == ["Link my library card"]
+    assert patron.home.buttons == ["Link my library card", "Dansk"]
+
+
+@pytest.mark.parametrize(
+    ("library", "setting", "lives_in", "links"),
+    [
+        ("775100", None, "101", False),
+        ("775100", None, "751", True),
+        ("775100", None, None, True),
+        ("775100", "101, 147", "101", True),
+        ("775100", "all", "101", True),
+        ("756100", None, "563", True),
+        ("700400", None, "4", True),
+        ("790900", None, "101", True),
+    ],
+)
+async def test_only_residents_link(world, library, setting, lives_in, links):
+    world.sandbox.borchk.library_code = library
+    await world.start(BORCHK_LIBRARY_CODE=library, MUNICIPALITIES=setting)
+    person = world.person()
+    person.card.municipality = lives_in
+    assert ("is linked" if links else "who live in its municipality") in await person.links()
+    assert ("Your quota" in await person.says("/library")) == links
+
+
+async def test_a_card_that_is_linked_outlasts_a_change_of_municipalities(world, patron, free):
+    await world.start(MUNICIPALITIES="101")
+    assert "You have borrowed" in await patron.borrows(free)
+
+
+async def test_the_spellings_of_a_number_are_one_card_and_one_lock(world):
+    owner = world.person()
+    assert "is linked" in await owner.links("01-01-90-0001")
+    for spelling in ("0101-9000-01", "01.01.90 0001", "0101900001"):
+        await world.person().links(spelling, "0000")
+    assert "locked" in (await owner.links())["pin"]

@@ -10,7 +10,7 @@ from bot.sandbox.lender import MP3, Title
 async def test_a_newcomer_sees_a_welcome_with_one_button_and_links_from_it(world):
     person = world.person()
     home = await person.opens_home()
-    assert home.buttons == ["Link my library card"]
+    assert home.buttons == ["Link my library card", "Dansk"]
     await person.clicks("Link my library card", home)
     assert "is linked" in await person.submits(card=person.card.card, pin=person.card.pin)
     assert person.card.support_id in person.home
@@ -19,7 +19,7 @@ async def test_a_newcomer_sees_a_welcome_with_one_button_and_links_from_it(world
 async def test_home_puts_the_most_urgent_first(world, patron, free, out):
     lender = world.lender
     lender.lend(patron.card, free)
-    lender.lend(patron.card, world.isbn("Ved Vejen")).ends = world.clock() + timedelta(2)
+    lender.lend(patron.card, world.isbn("Ved Vejen")).age(world.clock() + timedelta(2))
     lender.reserve(patron.card, out)
     lender.make_ready(lender.reserve(patron.card, world.isbn("Tine", MP3)))
     patron.card.wishlist[world.isbn("Stuk")] = world.clock()
@@ -114,3 +114,25 @@ async def test_a_cover_that_slack_cannot_fetch_does_not_cost_the_message(world, 
     world.slack.refuses_images = True
     assert (await patron.borrows(free)).covers == []
     assert "Lykke-Per" in patron.home
+
+
+async def test_a_cost_free_loan_is_left_out_of_the_quota(world, patron, free):
+    for isbn in (free, world.isbn("Stuk")):
+        world.lender.lend(patron.card, isbn)
+    assert "■□□□□  1 of 5" in await patron.opens_home()
+    assert "E-books: 1 of 5" in await world.librarian().says(f"/library lookup <@{patron.id}>")
+
+
+async def test_a_rows_menu_knows_whether_the_book_is_on_the_wishlist(world, patron, free):
+    world.lender.lend(patron.card, free)
+    patron.card.wishlist[free] = world.clock()
+    assert "Add to wishlist" not in await patron.opens_home()
+    assert "off your wishlist" in await patron.clicks(
+        "Remove from wishlist", await patron.says("/library loans")
+    )
+
+
+async def test_a_screen_reader_hears_what_a_list_holds(world, patron, free):
+    world.lender.lend(patron.card, free)
+    heard = (await patron.says("/library loans")).surface["text"]
+    assert heard == "Loans (1)\nLykke-Per\nHenrik Pontoppidan · E-book\nYours until 10 February 2027 at 10:00"

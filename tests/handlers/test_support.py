@@ -213,3 +213,13 @@ async def test_a_card_number_shaped_like_a_support_id_is_found_in_the_form_and_n
     await librarian.clicks("Look up a card number")
     assert card.support_id in await librarian.submits(card="N12345")
     assert "N12345" not in await librarian.says("/library report")
+
+
+async def test_an_alert_that_slack_keeps_refusing_is_backed_off_from(world, patron, free):
+    world.lender.monthly_loans = 0
+    world.slack.faults.add("chat.postMessage", "restricted_action")
+    await patron.borrows(free)
+    for _ in range(120):
+        world.clock.advance(seconds=30)
+        await world.library.incidents.review()
+    assert world.slack.faults.calls["chat.postMessage"] == 6

@@ -2,7 +2,6 @@ from dataclasses import replace
 from pathlib import Path
 from string import Formatter
 
-import pytest
 from babel.messages.extract import extract_from_dir
 from babel.messages.pofile import read_po
 from hypothesis import given
@@ -81,15 +80,3 @@ def test_outside_text_stays_text_within_slacks_limits(name, more, url, status, m
         block_kit.check_message({"blocks": screen.blocks})
         formatted = [part["text"] for part in walk(screen.blocks) if part.get("type") == "mrkdwn"]
         assert "<" not in "".join([screen.text, *formatted])
-
-
-@pytest.mark.parametrize(
-    ("markup", "text"),
-    [
-        ("<p>One&nbsp;<b>two</b></p>\n<p>Tr&aelig;</p>", "One two\nTræ"),
-        ("&lt;p&gt;Escaped &amp;amp; once more&lt;/p&gt;", "Escaped & once more"),
-        ("<style>p {}</style>3 < 4<br/>5 > 4<!-- note -->", "3 < 4\n5 > 4"),
-    ],
-)
-def test_a_blurb_loses_its_html(markup, text):
-    assert views.blurb(markup) == text

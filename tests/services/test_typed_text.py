@@ -27,6 +27,11 @@ from services.typed_text import Isbn, Words
         "https://example.org/ting/object/870970-basis%3A1?isbn=9788702108774&x=1",
         "example.org/dp/8702108771",
         "Downtown (9788702108774)",
+        "ISBN 87-02-10877-1 (hf.)",
+        "Downtown, ISBN 87-02-10877-1",
+        "Downtown, isbn: 8702108771, 2011",
+        "87-02-10877-1 (ib.)",
+        "ISBN 978-87-02-10877-4 (hf.)",
     ],
 )
 def test_an_isbn_is_found_as_people_paste_it(pasted):
@@ -44,6 +49,12 @@ def test_an_isbn_is_found_as_people_paste_it(pasted):
         ("01-01-90-1003", Mistake.PERSONAL_NUMBER),
         ("010190.1003", Mistake.PERSONAL_NUMBER),
         ("0101900007", Mistake.PERSONAL_NUMBER),
+        ("cpr 01 01 90 1925 tak", Mistake.PERSONAL_NUMBER),
+        ("cpr 01.01.1990 - 1925", Mistake.PERSONAL_NUMBER),
+        ("bind 2 010190_1234", Mistake.PERSONAL_NUMBER),
+        ("kort 3200-0012-34", Mistake.PERSONAL_NUMBER),
+        ("a.js/0101901234", Mistake.PERSONAL_NUMBER),
+        ("example.dk/book", Mistake.LINK_WITHOUT_ISBN),
         ("mit cpr er 010190 0001", Mistake.PERSONAL_NUMBER),
     ],
 )
@@ -53,7 +64,19 @@ def test_a_mistake_is_named(typed, mistake):
     assert raised.value.mistakes == (mistake,)
 
 
-@pytest.mark.parametrize("title", ["1984", "Danmark 1940-1945", "J.P. Jacobsen", "Fahrenheit 451"])
+@pytest.mark.parametrize(
+    "title",
+    [
+        "1984",
+        "Danmark 1940-1945",
+        "J.P. Jacobsen",
+        "Fahrenheit 451",
+        "Node.js/Express",
+        "ASP.NET/C#",
+        "Danmarkshistorie bind 13 1925-1950",
+        "Krigene 1914-1918, 1939-1945",
+    ],
+)
 def test_titles_with_numbers_are_words(title):
     assert typed_text.book(title) == Words(title)
 
@@ -68,7 +91,14 @@ def test_words_never_hold_a_cpr_number(before, separator, after):
 
 
 @pytest.mark.parametrize(
-    ("typed", "number"), [("010190-0001", "0101900001"), (" 00 12 ", "0012"), ("ab-12", "ab-12")]
+    ("typed", "number"),
+    [
+        ("010190-0001", "0101900001"),
+        (" 00 12 ", "0012"),
+        ("ab-12", "ab-12"),
+        ("01-01-90-9993", "0101909993"),
+        ("3200.0012-34", "3200001234"),
+    ],
 )
 def test_a_card_number_keeps_its_zeros_and_letters(typed, number):
     assert typed_text.card_number(typed) == number

@@ -147,3 +147,17 @@ async def test_someone_with_settings_and_no_card_is_erased_after_deactivation_to
     world.clock.advance(days=30)
     await retention.enforce(world.db, world.clock())
     assert (await contents(world.db))["patron"] == []
+
+
+async def test_the_export_speaks_the_patrons_language_throughout(world, busy):
+    await busy.sets(language="da")
+    export = await busy.says("/library export")
+    for fact in (
+        "Sprog: Dansk",
+        "Udfald: et lån gik igennem",
+        "Type: en reservering er klar",
+        "Type: opslag",
+        "#135: alle",
+    ):
+        assert fact in export
+    assert "_" not in export

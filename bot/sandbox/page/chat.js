@@ -94,7 +94,6 @@ async function refresh() {
   drawFeed();
   whenChanged("modal", state.modal, drawModal);
   whenChanged("aside", [state.suggestions, state.today, state.user], () => {
-    $("locale").value = state.user.locale;
     $("today").textContent = state.today;
     $("card").textContent = state.card.number;
     $("other-cards").textContent = state.card.others;
@@ -129,7 +128,6 @@ $("modal").onsubmit = async (event) => {
   for (const note of $("modal").querySelectorAll(".error")) note.textContent = errors[note.id.slice(6)] ?? "";
 };
 $("user").onchange = () => go($("user").value === "U0LIBRARIAN" ? SUPPORT : GENERAL);
-$("locale").onchange = async () => { await act("language", { locale: $("locale").value }); await go(place); };
 $("skip").onclick = () => passTime("skip");
 $("ready").onclick = () => passTime("ready");
 document.onkeydown = (event) => { if (event.key === "Escape" && state.modal) act("close"); };

@@ -163,3 +163,15 @@ def test_a_mutated_refusal_is_never_a_success(loan, card):
         read(loan)
     with pytest.raises(UpstreamError):
         borchk(card)
+
+
+@pytest.mark.parametrize("character", ["&#xB;", "&#11;", "&#x0;", "&#xFFFE;", "&#xD83D;", "\x0b", "\x1f"])
+def test_a_character_that_xml_forbids_is_dropped_and_a_cut_reply_is_still_an_error(character):
+    content = reply(f"<title>Far &amp;amp; s{character}&#248;n</title>")
+    assert replies.product(read(content), "1").title == "Far & søn"
+    with pytest.raises(MalformedReply):
+        read(content[:-1])
+
+
+def test_one_loan_without_a_book_does_not_cost_the_list():
+    assert [loan.isbn for loan in replies.loans(read(reply("<orderitem/>" + order()))).loans] == ["1"]

@@ -24,9 +24,7 @@ def at(*moments):
 @pytest.fixture
 def lend(world, patron):
     def lend(*ends, name="Lykke-Per", to=patron):
-        loan = world.lender.lend(to.card, world.isbn(name))
-        loan.ends = copenhagen(2027, 1, *ends)
-        return loan
+        return world.lender.lend(to.card, world.isbn(name)).age(copenhagen(2027, 1, *ends))
 
     return lend
 
@@ -242,8 +240,8 @@ async def test_a_tick_with_nothing_due_is_one_query(world, patron):
 
 
 async def test_while_slack_limits_user_lookups_reminders_keep_their_language(world, lend):
-    patrons = [await world.patron(locale="da-DK") for _ in range(3)]
-    await world.start(POLL_CONCURRENCY="1")
+    patrons = [await world.patron() for _ in range(3)]
+    await world.start(DEFAULT_LANGUAGE="da", POLL_CONCURRENCY="1")
     world.slack.faults.retry_after = 600
     world.slack.faults.add("users.info", Fault.RATE_LIMIT)
     for patron in patrons:
@@ -265,3 +263,78 @@ async def test_a_refused_automatic_loan_is_one_item_with_the_deadline_and_the_fr
     (dm,) = patron.dms
     assert dm.text.count("Kongens fald") == 1
     assert "A place frees on 25 January 2027. (#120)\nReady for you: borrow it by 13 January" in dm
+
+
+@pytest.mark.parametrize(("lead_days", "told"), [(["14", "1"], (24, 10)), (["14"], (18, 10))])
+async def test_no_loan_ends_soon_on_the_day_it_is_made(world, patron, free, lead_days, told):
+    world.lender.loan_days = 14
+    await patron.sets(lead_days=lead_days)
+    await patron.borrows(free)
+    await world.passes(days=14, every=timedelta(hours=6))
+    assert times(patron) == at(told)
+
+
+@pytest.mark.parametrize(
+    "refusal", ["app_access_restricted", "token_revoked", "messages_tab_disabled", "fatal_error"]
+)
+async def test_a_refusal_that_repeats_is_backed_off_from(world, patron, lend, refusal):
+    lend(13, 20)
+    world.slack.faults.add("chat.postMessage", refusal)
+    world.pubhub.calls.clear()
+    await world.passes(hours=6, every=2 * MINUTE)
+    assert world.slack.faults.calls["chat.postMessage"] <= 12
+    assert world.pubhub.calls.total() <= 24
+    world.slack.faults.clear()
+    await world.passes(hours=4)
+    assert len(patron.dms) == 1
+
+
+async def test_a_reminder_that_is_too_long_is_shortened_and_names_every_book(world, patron, lend):
+    names = ("Lykke-Per", "Ved Vejen", "Tine", "Stuk", "Eventyr", "Niels Lyhne", "Improvisatoren")
+    for name in names:
+        lend(13, 20, name=name)
+    world.slack.longest_message = 4_000
+    await world.passes(minutes=1)
+    (dm,) = patron.dms
+    assert all(name in dm for name in names)
+    assert 0 < dm.buttons.count("Read") < len(names)
+
+
+async def test_a_notification_names_the_book_and_the_deadline(world, patron, lend):
+    lend(13, 20)
+    await world.passes(minutes=1)
+    assert (
+        patron.dms[0]
+        .surface["text"]
+        .startswith(
+            "Your loan ends soon\nLykke-Per\nHenrik Pontoppidan · E-book\nYours until 13 January 2027 at 20:00"
+        )
+    )
+
+
+async def test_the_buttons_that_were_used_give_way_to_the_outcome(world, patron, hold):
+    world.lender.make_ready(hold)
+    world.lender.make_ready(world.lender.reserve(patron.card, world.isbn("Ludvigsbakke")))
+    await world.passes(minutes=1)
+    key = patron.dms[0].surface["metadata"]
+    await patron.clicks("Borrow", patron.dms[0])
+    assert patron.dms[0].buttons == ["Borrow", "Cancel reservation"]
+    await patron.clicks("Cancel reservation", patron.dms[0])
+    (dm,) = patron.dms
+    assert (dm.buttons, dm.surface["metadata"]) == ([], key)
+    assert "You have borrowed" in dm
+    assert "is cancelled" in dm
+
+
+async def test_home_is_drawn_again_after_an_automatic_loan(world, patron, out):
+    await patron.says(f"/reserve {out}")
+    await patron.clicks("Borrow it for me when it is ready")
+    world.lender.make_ready(patron.card.holds[out])
+    await world.passes(hours=1)
+    assert "Loans (1)" in patron.home
+
+
+async def test_a_control_character_in_one_title_costs_no_reminder(world, patron, lend):
+    lend(13, 20).title.name = "Far &amp; s\x0bøn"
+    await world.passes(minutes=1)
+    assert "*Far &amp; søn*" in patron.dms[0]  # Escaped once, for Slack.

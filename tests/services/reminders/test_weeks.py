@@ -49,7 +49,7 @@ class Weeks:
         match self.random.choice(["borrow", "reserve", "reserve", "ready", "ready", "cancel", "redeem"]):
             case "borrow":
                 self.things[name] = lender.lend(patron.card, title.isbn)
-                self.things[name].ends = now + timedelta(minutes=self.random.randrange(600, 9000))
+                self.things[name].age(now + timedelta(minutes=self.random.randrange(600, 9000)))
                 self.known_from[name] = now + 12 * HOUR
             case "reserve":
                 title.copies = 0
@@ -61,7 +61,7 @@ class Weeks:
             case "cancel" if hold:
                 hold.status = CANCELLED
             case "redeem" if hold and hold.status == READY:
-                lender.lend(patron.card, hold.title.isbn).ends = now + 99 * DAY
+                lender.lend(patron.card, hold.title.isbn).age(now + 99 * DAY)
 
     def judge(self, who, surface):
         """No duplicate, nothing stale, nothing at night."""
