@@ -1,14 +1,20 @@
 """Proves a set-up against the live services. It makes no loan, reservation, message or migration."""
 
+import asyncio
+import errno
 from collections.abc import AsyncIterator, Awaitable, Callable
 from dataclasses import dataclass
 from functools import partial
 
+import aiohttp
+from yarl import URL
+
+from bot import running, socket_mode, web
 from bot.wiring import Bot
 from handlers.slack import SLACK_ERRORS
-from services import typed_text
+from services import typed_text, upstream
 from services.borchk import BorChkRefusal, Status
-from services.courier import DeliveryInDoubt
+from services.courier import DeliveryInDoubt, NotDelivered
 from services.fbi import FbiRefusal
 from services.problems import BadInput
 from services.pubhub import PubhubRefusal, conformance, errors
@@ -22,6 +28,19 @@ _BORCHK_REMEDIES = {
     Status.LIBRARY_NOT_FOUND: "Check BORCHK_LIBRARY_CODE.",
     Status.CHECK_NOT_ALLOWED: "The library must allow this requester's check in DBC's VIP registry.",
 }
+_NETWORK_REMEDIES = {
+    upstream.UNTRUSTED_CERTIFICATE: (
+        "If a proxy or a firewall opens encrypted traffic, set SSL_CERT_FILE in the environment (not in "
+        ".env) to a PEM file with its CA certificate. Otherwise check the address, this machine's clock "
+        "and its CA certificates."
+    ),
+    f"{upstream.PROXY_REFUSAL} (HTTP 407)": (
+        "The proxy wants a login. Check HTTPS_PROXY, which takes it as http://USER:PASSWORD@HOST:PORT."
+    ),
+    upstream.PROXY_REFUSAL: "Have the proxy in HTTPS_PROXY allow this host, or list the host in NO_PROXY.",
+    upstream.NO_PROXY_CONNECTION: "Check HTTPS_PROXY, and that the proxy runs and takes CONNECT.",
+}
+_LONGEST_DETAIL = 300
 
 
 @dataclass(frozen=True)
@@ -43,6 +62,7 @@ class Skipped(Exception):
 async def examine(bot: Bot, card: str | None) -> AsyncIterator[Finding]:
     checks: list[tuple[str, str, Callable[[Bot], Awaitable[str]]]] = [
         ("Database and key", "DATABASE_URL", _database),
+        ("Web server", "HOST and PORT", _web_server),
         ("Slack token and scopes", "SLACK_BOT_TOKEN", _slack),
         ("Socket Mode", "SLACK_APP_TOKEN (it needs the scope connections:write)", _socket_mode),
         ("Support channel", "SUPPORT_CHANNEL, and /invite the bot to the channel", _channel),
@@ -62,12 +82,28 @@ async def examine(bot: Bot, card: str | None) -> AsyncIterator[Finding]:
         except Skipped as reason:
             yield Finding(subject, str(reason), was_checked=False)
         except (UpstreamError, *SLACK_ERRORS) as error:
-            meaning = f" {type(error).__doc__}" if isinstance(error, PubhubRefusal) else ""
-            is_silent = isinstance(error, Unavailable | DeliveryInDoubt) or str(error) == "no connection"
+            is_silent = (
+                isinstance(error, Unavailable | DeliveryInDoubt) or str(error) == upstream.NO_CONNECTION
+            )
             remedy = (
                 f"Check {setting}, and that this machine may connect." if is_silent else f"Check {setting}."
             )
-            yield Finding(subject, f"{error}{meaning}", _remedy(error) or remedy)
+            yield Finding(subject, _described(error), _network_remedy(error) or _remedy(error) or remedy)
+
+
+def _described(error: Exception) -> str:
+    if isinstance(error, PubhubRefusal):
+        return f"{error} {type(error).__doc__}"
+    if isinstance(error, UpstreamError) and error.detail:
+        # Control characters from outside must not reach a terminal.
+        said = "".join(each if each.isprintable() else " " for each in error.detail[:_LONGEST_DETAIL])
+        return f'{error}. It says: "{said}"'
+    return str(error)
+
+
+def _network_remedy(error: Exception) -> str | None:
+    reason = error.reason if isinstance(error, UpstreamError) else str(error)
+    return next((remedy for start, remedy in _NETWORK_REMEDIES.items() if reason.startswith(start)), None)
 
 
 def _remedy(error: Exception) -> str | None:
@@ -96,8 +132,36 @@ async def _database(bot: Bot) -> str:
         raise Failed(describe(error), "Check DATABASE_URL, and that the database runs.") from None
 
 
+async def _web_server(bot: Bot) -> str:
+    host, port = bot.settings.host, bot.settings.port
+    try:
+        server = await asyncio.get_running_loop().create_server(asyncio.Protocol, host, port)
+    except (OSError, UnicodeError) as error:
+        is_taken = isinstance(error, OSError) and error.errno == errno.EADDRINUSE
+        if is_taken and await _is_running(bot):
+            raise Skipped(f"a bot seems to be running on port {port} already") from None
+        problem = f"port {port} cannot be listened on: {web.why_not_listening(error)}"
+        raise Failed(problem, "Check HOST and PORT.") from None
+    server.close()
+    return f"can listen on {host} port {port}"
+
+
+async def _is_running(bot: Bot) -> bool:
+    """Whether what holds the port answers as the bot does."""
+    loopback_for = {"0.0.0.0": "127.0.0.1", "::": "::1"}  # noqa: S104
+    host = loopback_for.get(bot.settings.host, bot.settings.host)
+    url = URL.build(scheme="http", host=host, port=bot.settings.port, path="/healthz")
+    try:
+        async with asyncio.timeout(2), bot.session.get(url, allow_redirects=False) as reply:
+            return reply.status == 200 and await reply.content.read(10) == b"ok"
+    except (aiohttp.ClientError, OSError):
+        return False
+
+
 async def _slack(bot: Bot) -> str:
     identity = await bot.courier.slack.identity()
+    if identity["is_enterprise_install"]:
+        raise Failed("the token is for a whole organisation", running.ORG_WIDE_REMEDY)
     granted = {name.lower(): value for name, value in identity.headers.items()}.get("x-oauth-scopes", "")
     if missing := SCOPES - set(granted.replace(" ", "").split(",")):
         raise Failed(
@@ -109,8 +173,15 @@ async def _slack(bot: Bot) -> str:
 async def _socket_mode(bot: Bot) -> str:
     if not bot.settings.slack_app_token:
         raise Skipped("off: Slack must reach /slack/events")
-    await bot.courier.slack.socket_address(bot.settings.slack_app_token)
-    return "the app token is accepted"
+    address = await bot.courier.slack.socket_address(bot.settings.slack_app_token)
+    try:
+        socket = await socket_mode.open_socket(bot.session, address)
+    except NotDelivered as error:
+        remedy = _network_remedy(error) or "Have the firewall and any proxy let WebSockets through to it."
+        raise Failed(f"no socket opens to {URL(address).host}: {error}", remedy) from None
+    # At once, since Slack shares its requests among all open sockets.
+    await socket.close()
+    return "a socket opens"
 
 
 async def _channel(bot: Bot) -> str:

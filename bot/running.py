@@ -19,6 +19,10 @@ from storage import schema
 log = logging.getLogger(__name__)
 
 STOP_SECONDS = 22
+ORG_WIDE_REMEDY = (
+    "The bot serves one workspace. Set org_deploy_enabled to false in the app's manifest, install the app "
+    "in the library's workspace, and put that token in SLACK_BOT_TOKEN."
+)
 
 
 @dataclass(frozen=True)
@@ -32,14 +36,17 @@ async def started(bot: Bot, *, answers: bool = True, reminds: bool = True) -> As
     settings, work, doors = bot.settings, Work(), AsyncExitStack()
     await prepare(bot)
     dispatcher = Dispatcher(bot.library, bot.courier, work) if answers else None
+    socket = None
+    if dispatcher and settings.slack_app_token:
+        socket = socket_mode.SocketMode(bot, dispatcher, settings.slack_app_token)
     port = settings.port if answers else settings.worker_port
     try:
         if port is not None:
             port = await doors.enter_async_context(
-                web.listening(web.Routes(bot, dispatcher).app, settings.host, port)
+                web.listening(web.Routes(bot, dispatcher, socket).app, settings.host, port)
             )
-        if dispatcher and settings.slack_app_token:
-            await doors.enter_async_context(socket_mode.connected(dispatcher, settings.slack_app_token))
+        if socket:
+            await doors.enter_async_context(socket.connected())
         if reminds:
             doors.enter_context(scheduler.scheduled(bot, work))
         yield Running(work, port)
@@ -55,14 +62,17 @@ async def started(bot: Bot, *, answers: bool = True, reminds: bool = True) -> As
 
 
 async def prepare(bot: Bot) -> None:
-    """Migrate, and stop at a token that Slack rejects. An outage at Slack stops nothing."""
+    """Migrate, and stop at a token that cannot work. An outage at Slack stops nothing."""
     await schema.migrate(bot.db)
     try:
-        await bot.courier.slack.identity()
+        identity = await bot.courier.slack.identity()
     except SLACK_ERRORS as error:
         if str(error) in BAD_TOKEN:
             raise SettingsError([f"SLACK_BOT_TOKEN is rejected by Slack ({error}). Copy it again."]) from None
         log.warning("Slack does not answer yet: %s", error)
+        return
+    if identity["is_enterprise_install"]:
+        raise SettingsError([f"SLACK_BOT_TOKEN is for a whole organisation. {ORG_WIDE_REMEDY}"])
 
 
 def stop_signal() -> asyncio.Event:

@@ -9,7 +9,15 @@ from pathlib import Path
 from typing import Annotated, Self
 from urllib.parse import urlsplit
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import (
+    AfterValidator,
+    AliasChoices,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+)
 
 from bot import env_file
 from bot.env_file import SettingsError
@@ -169,6 +177,10 @@ class Settings(StoreSettings):
     metrics_token: Text | None = None
     poll_rate: Annotated[int, Field(ge=0)] = 20
     poll_concurrency: Annotated[int, Field(ge=1, le=64)] = 8
+    # The lower-case name comes first, as for curl. It can only be the environment's, which wins over .env.
+    https_proxy: Text = Field("", validation_alias=AliasChoices("https_proxy", "HTTPS_PROXY"))
+    http_proxy: str = Field("", validation_alias=AliasChoices("http_proxy", "HTTP_PROXY"))
+    no_proxy: str = Field("", validation_alias=AliasChoices("no_proxy", "NO_PROXY"))
 
     @classmethod
     def _missing_together(cls, values: Mapping[str, str]) -> list[str]:

@@ -12,6 +12,7 @@ from slack_bolt.async_app import AsyncBoltRequest
 from slack_sdk.signature import SignatureVerifier
 
 from bot.env_file import SettingsError
+from bot.socket_mode import LONGEST_GAP, SocketMode
 from bot.wiring import Bot
 from handlers.dispatch import Dispatcher
 from handlers.link_page import LinkPage
@@ -25,8 +26,9 @@ _READ_SECONDS = 5
 
 
 class Routes:
-    def __init__(self, bot: Bot, dispatcher: Dispatcher | None) -> None:
+    def __init__(self, bot: Bot, dispatcher: Dispatcher | None, socket: SocketMode | None = None) -> None:
         self._bot = bot
+        self._socket = socket
         self.app = web.Application(client_max_size=LARGEST_REQUEST)
         self.app.add_routes(
             (web.get("/healthz", _alive), web.get("/readyz", self._ready), web.get("/metrics", self._metrics))
@@ -67,9 +69,11 @@ class Routes:
                 is_ready = await schema.has_our_key(self._bot.db)
         except DATABASE_ERRORS:
             is_ready = False
-        return (
-            web.Response(text="ready") if is_ready else web.Response(status=503, text="database not usable")
-        )
+        if not is_ready:
+            return web.Response(status=503, text="database not usable")
+        if self._socket and (gap := self._socket.gap()) >= LONGEST_GAP:
+            return web.Response(status=503, text=f"no socket to Slack for {gap.total_seconds():.0f} seconds")
+        return web.Response(text="ready")
 
     async def _metrics(self, request: web.Request) -> web.Response:
         """Needs a token, since behind a proxy everyone comes from loopback."""
@@ -84,6 +88,11 @@ async def _alive(_: web.Request) -> web.Response:
     return web.Response(text="ok")
 
 
+def why_not_listening(error: OSError | UnicodeError) -> str:
+    """The reason in words. A malformed host name fails as a UnicodeError."""
+    return (error.strerror or str(error)) if isinstance(error, OSError) else "HOST is not a host name"
+
+
 @asynccontextmanager
 async def listening(app: web.Application, host: str, port: int) -> AsyncIterator[int]:
     """Serve on that port, or for 0 on any, and give the port."""
@@ -93,13 +102,9 @@ async def listening(app: web.Application, host: str, port: int) -> AsyncIterator
     try:
         try:
             await web.TCPSite(runner, host, port, backlog=1024).start()
-        except OSError as error:
-            raise SettingsError(
-                [
-                    f"Port {port} cannot be listened on: {error.strerror}. Check HOST and PORT (or "
-                    "WORKER_PORT)."
-                ]
-            ) from None
+        except (OSError, UnicodeError) as error:
+            problem = f"Port {port} cannot be listened on: {why_not_listening(error)}."
+            raise SettingsError([f"{problem} Check HOST and PORT (or WORKER_PORT)."]) from None
         log.info("Listening on %s port %s", host, runner.addresses[0][1])
         yield runner.addresses[0][1]
     finally:

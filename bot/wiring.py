@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import aiohttp
 
+from bot import proxy
 from bot.settings import Settings, StoreSettings
 from handlers.courier import SlackCourier
 from handlers.slack import Slack
@@ -31,6 +32,7 @@ class Bot:
     fbi: Fbi | None
     courier: SlackCourier
     library: Library
+    session: aiohttp.ClientSession
 
 
 def database(settings: StoreSettings) -> aclosing[Database]:
@@ -42,8 +44,7 @@ async def assemble(
     settings: Settings, clock: Clock = system_clock, limits: Limits = DEFAULT_LIMITS
 ) -> AsyncIterator[Bot]:
     """Calls no one yet."""
-    # One pool for all. Each service has its own cap, so a hung one cannot take Slack's connections.
-    connector = aiohttp.TCPConnector(limit=0)
+    connector = proxy.connector(settings)
     async with (
         aiohttp.ClientSession(connector=connector, cookie_jar=aiohttp.DummyCookieJar()) as session,
         database(settings) as db,
@@ -91,6 +92,6 @@ async def assemble(
         municipalities = Municipalities.of(settings.municipalities, settings.borchk_library_code)
         library = Library(db, pubhub, borchk, fbi, courier, pace, municipalities, clock)
         try:
-            yield Bot(settings, db, pubhub, borchk, fbi, courier, library)
+            yield Bot(settings, db, pubhub, borchk, fbi, courier, library, session)
         finally:
             await library.catalogue.aclose()

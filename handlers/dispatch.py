@@ -186,7 +186,9 @@ async def _authorize(slack: Slack) -> AuthorizeResult:
 
 def _is_ours(body: Json, ours: AuthorizeResult | None) -> bool:
     team = body.get("team_id") or (body.get("team") or {}).get("id")
-    # In a shared channel, `team` can be the clicker's. A view names the installation as well.
+    # In a shared channel, that can be the other workspace. An event and a view name the installation as well.
+    if authorizations := body.get("authorizations"):
+        team = authorizations[0].get("team_id")
     team = (body.get("view") or {}).get("app_installed_team_id") or team
     return ours is not None and team is not None and team == ours.team_id
 

@@ -19,6 +19,7 @@ from slack_sdk.web.async_slack_response import AsyncSlackResponse
 from handlers.views.fallbacks import shortened, without_images
 from handlers.views.kit import Json, Screen
 from services.courier import DeliveryInDoubt, NotDelivered, Unreachable
+from services.upstream import NOT_CONNECTED, why_not_connected
 from storage.patrons import Account
 
 log = logging.getLogger(__name__)
@@ -67,6 +68,7 @@ class Slack:
     def __init__(self, session: aiohttp.ClientSession, token: str, api_url: str) -> None:
         # The SDK's default handler posts again after a dropped connection.
         self.client = AsyncWebClient(token, base_url=api_url, session=session, retry_handlers=[])
+        self.client.proxy = None  # The session chooses the proxy. The SDK's own choice ignores NO_PROXY.
         self._session = session
         self._no_people_until = 0.0
         self._person = alru_cache(maxsize=2000, ttl=300)(self._fetch_person)
@@ -203,8 +205,8 @@ async def _typed(call: Awaitable[T]) -> T:
             raise DeliveryInDoubt("unreadable reply") from None
         reason = reply.data.get("error") if isinstance(reply.data, dict) else None
         raise _failure(reply.status_code, reason, reply.headers) from None
-    except aiohttp.ClientConnectorError:
-        raise NotDelivered("no connection") from None
+    except NOT_CONNECTED as error:
+        raise NotDelivered(why_not_connected(error)) from None
     except TimeoutError:
         raise DeliveryInDoubt("timed out") from None
     except (aiohttp.ClientError, OSError, json.JSONDecodeError):

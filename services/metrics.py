@@ -1,6 +1,6 @@
 """Prometheus metrics. Labels come from small fixed sets, never from a person or a book."""
 
-from prometheus_client import Counter, Histogram
+from prometheus_client import Counter, Gauge, Histogram
 
 REQUESTS = Counter("pubhub_bot_requests", "Commands, clicks, forms and events", ["route", "outcome"])
 UPSTREAM_SECONDS = Histogram(
@@ -8,6 +8,9 @@ UPSTREAM_SECONDS = Histogram(
 )
 UPSTREAM_RESULTS = Counter(
     "pubhub_bot_upstream_results", "Calls to outside systems, by status code", ["service", "code"]
+)
+SOCKET_GAP = Gauge(
+    "pubhub_bot_socket_gap_seconds", "How long the bot has been without a socket to Slack, in Socket Mode"
 )
 REMINDER_LAG = Histogram(
     "pubhub_bot_reminder_lag_seconds",

@@ -20,14 +20,24 @@ from services.clock import Clock, system_clock
 log = logging.getLogger(__name__)
 T = TypeVar("T")
 
+NOT_CONNECTED = (aiohttp.ClientConnectorError, aiohttp.ClientHttpProxyError)
+NO_CONNECTION = "no connection"
+NO_PROXY_CONNECTION = "no connection through the proxy"
+PROXY_REFUSAL = "refused by the proxy"
+UNTRUSTED_CERTIFICATE = "untrusted certificate"
+
 
 class UpstreamError(Exception):
-    """A call failed. The text never quotes the reply, which may hold a card number."""
+    """A call failed. The text never quotes the reply, which may hold a card number.
 
-    def __init__(self, service: str, reason: str) -> None:
+    `detail` may hold the service's own words. It is for the operator's terminal, never for a log or Slack.
+    """
+
+    def __init__(self, service: str, reason: str, *, detail: str = "") -> None:
         super().__init__(f"{service}: {reason}")
         self.service = service
         self.reason = reason
+        self.detail = detail
 
 
 class Unavailable(UpstreamError):
@@ -76,6 +86,17 @@ async def optional(call: Awaitable[T]) -> T | None:
         return await call
     except UpstreamError:
         return None
+
+
+def why_not_connected(error: aiohttp.ClientError) -> str:
+    """The reason for one of the NOT_CONNECTED errors, all of which come before anything is sent."""
+    if isinstance(error, aiohttp.ClientConnectorCertificateError):
+        return UNTRUSTED_CERTIFICATE
+    if isinstance(error, aiohttp.ClientHttpProxyError):
+        return f"{PROXY_REFUSAL} (HTTP {error.status})"
+    if isinstance(error, aiohttp.ClientProxyConnectionError):
+        return NO_PROXY_CONNECTION
+    return NO_CONNECTION
 
 
 class Upstream:
@@ -166,8 +187,8 @@ class Upstream:
                     if len(content) > self._limits.reply_bytes:
                         raise Fault(self.service, "reply too large")
                 return reply.status, bytes(content)
-        except aiohttp.ClientConnectorError:
-            raise NotSent(self.service, "no connection") from None
+        except NOT_CONNECTED as error:
+            raise NotSent(self.service, why_not_connected(error)) from None
         except TimeoutError:
             raise Unavailable(self.service, "timed out") from None
         except (aiohttp.ClientError, OSError):

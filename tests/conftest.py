@@ -8,6 +8,7 @@ from hypothesis import settings
 
 from benchmarks import postgres
 from bot.sandbox import Sandbox
+from tests.proxy import proxy  # noqa: F401
 from tests.world import Clock, World
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)

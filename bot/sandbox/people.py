@@ -9,10 +9,9 @@ import time
 from urllib.parse import urlencode
 
 import aiohttp
-from aiohttp import web
 
 from bot.sandbox.block_kit import Invalid, Json
-from bot.sandbox.slack import GENERAL, SIGNING_SECRET, TEAM, SlackStandIn
+from bot.sandbox.slack import BOT_USER, GENERAL, SIGNING_SECRET, TEAM, SlackStandIn
 
 _ACK_SECONDS = 3
 
@@ -32,10 +31,9 @@ class People:
     def __init__(self, slack: SlackStandIn, session: aiohttp.ClientSession) -> None:
         self.bot_url = ""
         self.team = TEAM
-        self.sockets: list[web.WebSocketResponse] = []
+        self.sockets = slack.socket_mode.sockets
         self._slack = slack
         self._session = session
-        self._acks: dict[str, asyncio.Future[Json]] = {}
 
     async def command(self, user_id: str, line: str, channel: str = GENERAL) -> None:
         command, _, text = line.partition(" ")
@@ -92,8 +90,15 @@ class People:
             self._slack.modals.pop(user_id, None)
         return dict(ack.get("errors", {}))
 
-    async def event(self, event: Json, event_id: str | None = None) -> None:
-        envelope = {"type": "event_callback", "team_id": self.team, "event": event}
+    async def event(self, event: Json, event_id: str | None = None, *, from_team: str | None = None) -> None:
+        """In a shared channel, `team_id` can be that of the other workspace, which is `from_team`."""
+        installation = {"enterprise_id": None, "team_id": self.team, "is_enterprise_install": False}
+        envelope = {
+            "type": "event_callback",
+            "team_id": from_team or self.team,
+            "authorizations": [installation | {"user_id": BOT_USER, "is_bot": True}],
+            "event": event,
+        }
         await self._send("events_api", envelope | {"event_id": event_id or f"Ev{secrets.token_hex(6)}"})
 
     async def open_home(self, user_id: str, event_id: str | None = None) -> None:
@@ -105,20 +110,6 @@ class People:
         for user in self._slack.users.values():
             line = line.replace(f"@{user['name']}", f"<@{user['id']}|{user['name']}>")
         return line
-
-    async def socket(self, request: web.Request) -> web.WebSocketResponse:
-        socket = web.WebSocketResponse()
-        await socket.prepare(request)
-        await socket.send_json({"type": "hello"})
-        self.sockets.append(socket)
-        try:
-            async for message in socket:
-                ack = message.json()
-                if waiting := self._acks.pop(ack["envelope_id"], None):
-                    waiting.set_result(ack.get("payload") or {})
-        finally:
-            self.sockets.remove(socket)
-        return socket
 
     def _interaction(self, kind: str, user_id: str) -> Json:
         user = {"id": user_id, "team_id": self._slack.users[user_id]["team_id"]}
@@ -133,19 +124,10 @@ class People:
         try:
             async with asyncio.timeout(_ACK_SECONDS):
                 if self.sockets:
-                    return await self._over_socket(kind, payload)
+                    return await self._slack.socket_mode.send(kind, payload)
                 return await self._over_http(kind, payload)
         except (TimeoutError, aiohttp.ClientError) as error:
             raise NotAcknowledged(type(error).__name__) from None
-
-    async def _over_socket(self, kind: str, payload: Json) -> Json:
-        envelope_id = secrets.token_hex(8)
-        ack = self._acks[envelope_id] = asyncio.Future[Json]()
-        await self.sockets[-1].send_json({"type": kind, "envelope_id": envelope_id, "payload": payload})
-        try:
-            return await ack
-        finally:
-            self._acks.pop(envelope_id, None)
 
     async def _over_http(self, kind: str, payload: Json) -> Json:
         if kind == "events_api":

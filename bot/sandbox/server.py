@@ -50,7 +50,7 @@ class Sandbox:
                 web.post("/fbi/graphql", self.fbi.search),
                 web.route("*", "/slack/api/{method}", self.slack.api),
                 web.post("/slack/respond/{key}", self.slack.respond),
-                web.get("/slack/socket", self.people.socket),
+                web.get("/slack/socket", self.slack.socket_mode.connect),
                 web.get("/covers/{isbn}.svg", self._cover),
                 web.get("/open/{what}", self._opened),
             )

@@ -13,6 +13,7 @@ from aiohttp import web
 from bot.sandbox import block_kit
 from bot.sandbox.block_kit import Invalid, Json
 from bot.sandbox.faults import Faults
+from bot.sandbox.socket_mode import SocketStandIn
 
 TEAM, GENERAL, SUPPORT = "T0SANDBOX", "C0GENERAL", "C0SUPPORT"
 BOT_TOKEN, APP_TOKEN, SIGNING_SECRET = "xoxb-sandbox", "xapp-sandbox", "sandbox-signing-secret"
@@ -48,6 +49,8 @@ def _with_ids(blocks: list[Json]) -> list[Json]:
 class SlackStandIn:
     def __init__(self, clock: Callable[[], datetime]) -> None:
         self.faults = Faults()
+        self.socket_mode = SocketStandIn(self.faults)
+        self.is_org_wide = False
         self.url = ""
         self.scopes = {*_SCOPE_OF.values(), "commands", "channels:read"}
         self.page_size = 100
@@ -65,8 +68,8 @@ class SlackStandIn:
         self._triggers: dict[str, tuple[str, datetime]] = {}
         self._response_urls: dict[str, _ResponseUrl] = {}
         self._methods: dict[str, Callable[[Json], Json]] = {
-            "auth.test": lambda _: {"team_id": TEAM, "team": "Sandbox", "user_id": BOT_USER, "bot_id": "B0"},
-            "apps.connections.open": lambda _: {"url": f"{self.url.replace('http', 'ws')}/slack/socket"},
+            "auth.test": self._identity,
+            "apps.connections.open": lambda _: {"url": self.socket_mode.address(self.url)},
             "users.info": self._user_info,
             "conversations.open": lambda asked: {"channel": {"id": self._dm(asked["users"])}},
             "conversations.members": lambda asked: self._page(
@@ -186,6 +189,12 @@ class SlackStandIn:
         if len(json.dumps(asked.get("blocks", ()), ensure_ascii=False)) > self.longest_message:
             raise ApiError("msg_blocks_too_long")
         return asked
+
+    def _identity(self, _: Json) -> Json:
+        identity = {"team_id": TEAM, "team": "Sandbox", "user_id": BOT_USER, "bot_id": "B0"}
+        if self.is_org_wide:
+            identity |= {"team_id": "E0SANDBOX", "enterprise_id": "E0SANDBOX"}
+        return {**identity, "is_enterprise_install": self.is_org_wide}
 
     def _user(self, user_id: str) -> Json:
         if user_id not in self.users:

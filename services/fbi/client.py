@@ -82,12 +82,12 @@ class Fbi:
 
 
 def _json(status: int, content: bytes) -> dict[str, object]:
-    if status in (400, 401, 403):
-        raise FbiRefusal(SERVICE, f"HTTP {status}")
     try:
         reply = json.loads(content)
     except (ValueError, RecursionError):
         reply = None
+    if status in (400, 401, 403):
+        raise FbiRefusal(SERVICE, f"HTTP {status}", detail=query.complaint(reply))
     if status != 200 or not isinstance(reply, dict):
-        raise MalformedReply(SERVICE, f"HTTP {status}, no JSON result")
+        raise MalformedReply(SERVICE, f"HTTP {status}, no JSON result", detail=query.complaint(reply))
     return reply

@@ -74,9 +74,18 @@ def hits(reply: object, medium: Medium | None) -> Hits:
     search = _get(_get(reply, "data", dict), "search", dict)
     has_errors = bool(_get(reply, "errors", list))
     if not isinstance(search.get("hitcount"), int) or not isinstance(search.get("works"), list):
-        raise Fault(SERVICE, "GraphQL error") if has_errors else MalformedReply(SERVICE, "no results")
+        if has_errors:
+            raise Fault(SERVICE, "GraphQL error", detail=complaint(reply))
+        raise MalformedReply(SERVICE, "no results", detail=complaint(reply))
     works = (_work(work, medium) for work in search["works"])
     return Hits(search["hitcount"], tuple(work for work in works if work.title and work.editions), has_errors)
+
+
+def complaint(reply: object) -> str:
+    """What FBI or DBC's login says is wrong. It can quote the search."""
+    said = [_get(reply, name, str) for name in ("message", "error", "error_description")]
+    said += [_get(error, "message", str) for error in _get(reply, "errors", list)]
+    return "; ".join(filter(None, said))
 
 
 def _work(work: object, medium: Medium | None) -> Work:
