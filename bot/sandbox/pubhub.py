@@ -216,7 +216,8 @@ class PubhubStandIn:
             tags(title=title.name, language=title.language, description=title.blurb, costfree=title.is_free)
             + tags(first_published=f"{title.year}-03-01T00:00:00")
             + tags(coverimage=cover, thumbnailimage=cover)
-            + f"<teaser>{tags(link=f'{self.url}/open/sample.epub')}</teaser><contributors>{person}</contributors>"
+            + f"<teaser>{tags(link=f'{self.url}/open/sample.epub')}</teaser>"
+            + f"<contributors>{person}</contributors>"
             + (title.narrator and f"<contributors>{reader}</contributors>")
             + f"<formats>{tags(format_id=title.format_id)}{kind}</formats>"
         )

@@ -30,7 +30,8 @@ def page(t: Voice, offer: Offer, card: Card | None) -> Screen:
     elif book.status is LoanStatus.UNKNOWN:
         buttons = []
         note = t(
-            "The library gives this book a status that I do not know. Try again later, or on the library's own site."
+            "The library gives this book a status that I do not know. "
+            "Try again later, or on the library's own site."
         )
     else:
         buttons = list(filter(None, rows.buttons(t, book)))

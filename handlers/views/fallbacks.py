@@ -25,9 +25,10 @@ def shortened(message: Json, size: int) -> Json:
     room = size * 2 // 3
     while rest and (room := room - len(json.dumps(rest[0]))) > 0:
         kept.append(rest.pop(0))
-    words = "\n".join(filter(None, map(kit.words_in, rest)))
-    if words:
-        kept.append(kit.section(kit.plain(words, min(size // 4, 3000))))
+    texts = [text for text in map(kit.words_in, rest) if text]
+    if texts:
+        share = min(size // 4, 3000) // len(texts) - 1
+        kept.append(kit.section(kit.plain("\n".join(kit.cut(text, share) for text in texts))))
     return message | {"blocks": kept + [block for block in rest if _leads_onward(block)]}
 
 

@@ -307,7 +307,8 @@ async def test_a_notification_names_the_book_and_the_deadline(world, patron, len
         patron.dms[0]
         .surface["text"]
         .startswith(
-            "Your loan ends soon\nLykke-Per\nHenrik Pontoppidan · E-book\nYours until 13 January 2027 at 20:00"
+            "Your loan ends soon\nLykke-Per\nHenrik Pontoppidan · E-book\n"
+            "Yours until 13 January 2027 at 20:00"
         )
     )
 
