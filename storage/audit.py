@@ -6,7 +6,7 @@ from datetime import datetime
 from sqlalchemy import func, insert, select, update
 from sqlmodel import col
 
-from storage.database import Database
+from storage.database import Database, inserted_id
 from storage.tables import AuditRow
 
 
@@ -28,9 +28,8 @@ async def record(db: Database, entry: Entry, *, most: int, since: datetime) -> i
     async with db.transaction(lock="audit") as connection:
         if (await connection.execute(earlier)).scalar_one() >= most:
             return None
-        return (
-            await connection.execute(insert(AuditRow).values(vars(entry)).returning(col(AuditRow.id)))
-        ).scalar_one()
+        inserted = await connection.execute(insert(AuditRow).values(vars(entry)))
+        return inserted_id(inserted)
 
 
 async def complete(db: Database, entry_id: int, support_id: str) -> None:

@@ -1,25 +1,38 @@
 """Connections and transactions, alike on SQLite and PostgreSQL."""
 
 import asyncio
-import zlib
+import sqlite3
 from collections.abc import AsyncIterator, Mapping, Sequence
 from contextlib import asynccontextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
-import asyncpg
-from sqlalchemy import Connection, Executable, NullPool, Row, create_engine, event, func, make_url, select
+import psycopg
+from sqlalchemy import (
+    Connection,
+    CursorResult,
+    Executable,
+    NullPool,
+    Row,
+    create_engine,
+    event,
+    make_url,
+    select,
+    text,
+)
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.engine.interfaces import DBAPIConnection
-from sqlalchemy.exc import SQLAlchemyError
+from sqlalchemy.exc import DBAPIError, SQLAlchemyError
 from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine, create_async_engine
 from sqlmodel import SQLModel, col
 
+from storage import postgres
 from storage.tables import KeyRow
 from storage.vault import Vault
 
 Record = Row[*tuple[Any, ...]]
-DATABASE_ERRORS = (SQLAlchemyError, asyncpg.PostgresError, asyncpg.InterfaceError, OSError)
+DATABASE_ERRORS = (SQLAlchemyError, psycopg.Error, OSError)
+OLDEST_SQLITE = (3, 24)  # The first with ON CONFLICT.
 
 
 class StorageError(Exception):
@@ -40,11 +53,20 @@ def describe(error: Exception) -> str:
     return str(reason).partition("\n")[0] or type(reason).__name__
 
 
+def inserted_id(result: CursorResult[*tuple[Any, ...]]) -> int:
+    """The id of the row that an INSERT made. SQLite has no RETURNING before 3.35."""
+    key: Any = result.inserted_primary_key
+    return int(key[0])
+
+
 class Database:
-    def __init__(self, url: str, secret_key: str) -> None:
+    """The store, and the vault that seals what is in it."""
+
+    def __init__(self, url: str, secret_key: str, other_spellings: Sequence[str] = ()) -> None:
         self.vault = Vault(secret_key)
+        self._vaults = [self.vault, *map(Vault, other_spellings)]
         self.file = Path(make_url(url).database or "") if url.startswith("sqlite") else None
-        self._engine = _sqlite(self.file) if self.file else _postgresql(url)
+        self._engine = _sqlite(self.file) if self.file else postgres.engine(url)
         # SQLite takes one writer at a time, and makes the others sleep and try again. A queue is faster.
         self._writer = asyncio.Lock() if self.file else nullcontext()
         self._reader: Connection | None = None
@@ -56,7 +78,16 @@ class Database:
             self._reader.close()
         await self._engine.dispose()
 
+    def use_key(self, fingerprint: str | None) -> None:
+        """Go on with the spelling of the key that has this fingerprint, or raise WrongKey."""
+        for vault in self._vaults:
+            if vault.fingerprint == fingerprint:
+                self.vault = vault
+                return
+        raise WrongKey
+
     def connect(self) -> AsyncConnection:
+        """A connection outside any transaction."""
         return self._engine.connect()
 
     async def rows(
@@ -67,7 +98,7 @@ class Database:
             self._reader = self._reader or _sqlite_reader(self.file)
             return self._reader.execute(query, parameters).all()
         async with self._engine.connect() as connection:
-            return (await connection.execute(query, parameters)).all()
+            return (await _execute_first(connection, query, parameters)).all()
 
     async def change(self, statement: Executable) -> int:
         """Run one write, and return how many rows it touched."""
@@ -85,12 +116,11 @@ class Database:
     @asynccontextmanager
     async def transaction(self, lock: str | None = None) -> AsyncIterator[AsyncConnection]:
         """A write transaction. Those that name the same lock run one at a time, across processes."""
-        async with self._writer, self._engine.begin() as connection:
-            if self.file:
-                await connection.exec_driver_sql("BEGIN IMMEDIATE")
-            elif lock:
-                await connection.execute(select(func.pg_advisory_xact_lock(zlib.crc32(lock.encode()) >> 1)))
+        begin = "BEGIN IMMEDIATE" if self.file else postgres.begin(lock)
+        async with self._writer, self._engine.connect() as connection:
+            await _execute_first(connection, text(begin))
             yield connection
+            await connection.commit()
 
     @asynccontextmanager
     async def sealing(self, lock: str | None = None) -> AsyncIterator[AsyncConnection]:
@@ -112,6 +142,28 @@ class Database:
                 await connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
 
 
+def check_sqlite_version() -> None:
+    """Raise StorageError if this Python's SQLite cannot run the bot's statements."""
+    if sqlite3.sqlite_version_info < OLDEST_SQLITE:
+        raise StorageError(
+            f"This Python has SQLite {sqlite3.sqlite_version}, and the bot needs "
+            f"{OLDEST_SQLITE[0]}.{OLDEST_SQLITE[1]} or later. Upgrade it, or set DATABASE_URL to PostgreSQL."
+        )
+
+
+async def _execute_first(
+    connection: AsyncConnection, statement: Executable, parameters: Mapping[str, object] | None = None
+) -> CursorResult[*tuple[Any, ...]]:
+    """A read or a BEGIN is safe to repeat, so it finds a dead pooled connection without a ping."""
+    try:
+        return await connection.execute(statement, parameters)
+    except DBAPIError as error:
+        if not error.connection_invalidated:
+            raise
+    await connection.rollback()  # SQLAlchemy now replaces this connection, and all that are as old.
+    return await connection.execute(statement, parameters)
+
+
 def _sqlite(file: Path) -> AsyncEngine:
     engine = create_async_engine(
         f"sqlite+aiosqlite:///{file}", hide_parameters=True, connect_args={"timeout": 15}, max_overflow=0
@@ -130,16 +182,3 @@ def _sqlite(file: Path) -> AsyncEngine:
 def _sqlite_reader(file: Path) -> Connection:
     options = {"hide_parameters": True, "isolation_level": "AUTOCOMMIT", "poolclass": NullPool}
     return create_engine(f"sqlite:///{file}", **options).connect()
-
-
-def _postgresql(url: str) -> AsyncEngine:
-    # asyncpg reads the URL itself, so `postgres://` and libpq's options such as sslmode work.
-    return create_async_engine(
-        "postgresql+asyncpg://",
-        async_creator=lambda: asyncpg.connect(url, timeout=5, command_timeout=300),
-        hide_parameters=True,
-        pool_pre_ping=True,
-        pool_size=10,
-        max_overflow=0,
-        pool_timeout=5,
-    )

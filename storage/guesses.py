@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from sqlalchemy import delete, insert, select, update
 from sqlmodel import col
 
-from storage.database import Database, Record
+from storage.database import Database, Record, inserted_id
 from storage.tables import GuessRow
 
 TRIES = 3
@@ -54,7 +54,7 @@ async def count(db: Database, user_id: str, number: str, now: datetime) -> Guess
             locks_card_until=card_lock,
             sealed=db.vault.seal({"user_id": user_id, "number": number}),
         )
-        guess_id = (await connection.execute(row.returning(col(GuessRow.id)))).scalar_one()
+        guess_id = inserted_id(await connection.execute(row))
     until = max(filter(None, (user_lock, card_lock)), default=None)
     return Guess(guess_id, min(-total % TRIES for total in totals), until)
 

@@ -7,11 +7,12 @@ from alembic import command
 from alembic.config import Config
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
-from sqlalchemy import Connection, insert, select
+from sqlalchemy import Connection, insert, inspect, select
 from sqlalchemy.exc import OperationalError
-from sqlmodel import col
+from sqlmodel import SQLModel, col
 
-from storage.database import Database, StorageError, WrongKey
+from storage import postgres, rights
+from storage.database import Database, StorageError, check_sqlite_version
 from storage.tables import KeyRow
 
 
@@ -24,21 +25,30 @@ def alembic_config(connection: Connection) -> Config:
 async def migrate(db: Database) -> None:
     """All or nothing, and safe when several processes start together."""
     if db.file:
+        check_sqlite_version()
         await _prepare_file(db, db.file)
-    async with db.transaction(lock="schema") as connection:
-        await connection.run_sync(_upgrade, db.vault.fingerprint)
+    with postgres.long_work():
+        async with db.transaction(lock="schema") as connection:
+            await connection.run_sync(_upgrade, db)
 
 
 async def is_current(db: Database) -> bool:
-    """Whether no migration is waiting. Writes nothing, and raises what `migrate` would refuse."""
-    if db.file and not db.file.parent.is_dir():
-        raise StorageError(f"The folder of the database, {db.file.parent}, does not exist. Create it.")
-    return await _is_head(db, db.vault.fingerprint)
+    """Whether no migration is waiting. Writes nothing, and raises where `migrate` or a write would fail."""
+    if db.file:
+        check_sqlite_version()
+        rights.check_file(db.file)
+        if not db.file.exists():
+            return False
+    async with db.connect() as connection:
+        return await connection.run_sync(_examine, db)
 
 
 async def exists(db: Database) -> bool:
     """Whether there is an up-to-date database, under any key."""
-    return await _is_head(db, None)
+    if db.file and not db.file.exists():
+        return False
+    async with db.connect() as connection:
+        return await connection.run_sync(lambda sync: _revision(sync) == _scripts(sync).get_current_head())
 
 
 async def has_our_key(db: Database) -> bool:
@@ -47,33 +57,53 @@ async def has_our_key(db: Database) -> bool:
     ]
 
 
-async def _is_head(db: Database, fingerprint: str | None) -> bool:
-    if db.file and not db.file.exists():
-        return False
-    async with db.connect() as connection:
-        return await connection.run_sync(_inspect, fingerprint)
+def _scripts(connection: Connection) -> ScriptDirectory:
+    return ScriptDirectory.from_config(alembic_config(connection))
 
 
-def _inspect(connection: Connection, fingerprint: str | None) -> bool:
-    scripts = ScriptDirectory.from_config(alembic_config(connection))
+def _revision(connection: Connection) -> str | None:
     revision = MigrationContext.configure(connection).get_current_revision()
-    if revision is None:
-        return False
-    if revision not in {script.revision for script in scripts.walk_revisions()}:
+    if revision and revision not in {script.revision for script in _scripts(connection).walk_revisions()}:
         raise StorageError(
             f"The database is from a newer release of pubhub-bot (schema {revision}). Nothing was changed. "
             "Run that release, or restore a backup from before the upgrade."
         )
-    if fingerprint and connection.scalar(select(col(KeyRow.fingerprint))) not in (None, fingerprint):
-        raise WrongKey
-    return revision == scripts.get_current_head()
+    return revision
 
 
-def _upgrade(connection: Connection, fingerprint: str) -> None:
-    if not _inspect(connection, fingerprint):
+def _is_head(connection: Connection, db: Database) -> bool:
+    revision = _revision(connection)
+    if revision is None:
+        _refuse_foreign_tables(connection)
+        return False
+    if fingerprint := connection.scalar(select(col(KeyRow.fingerprint))):
+        db.use_key(fingerprint)
+    return revision == _scripts(connection).get_current_head()
+
+
+def _refuse_foreign_tables(connection: Connection) -> None:
+    found = inspect(connection)
+    if taken := SQLModel.metadata.tables.keys() & found.get_table_names(found.default_schema_name):
+        raise StorageError(
+            f"The database has tables that the bot did not make: {', '.join(sorted(taken))}. "
+            "Set DATABASE_URL to a database of the bot's own."
+        )
+
+
+def _examine(connection: Connection, db: Database) -> bool:
+    if not db.file:
+        rights.check_tables(connection)
+    is_head = _is_head(connection, db)
+    if not db.file and not is_head:
+        rights.check_migrating(connection)
+    return is_head
+
+
+def _upgrade(connection: Connection, db: Database) -> None:
+    if not _is_head(connection, db):
         command.upgrade(alembic_config(connection), "head")
     if connection.scalar(select(col(KeyRow.id))) is None:
-        connection.execute(insert(KeyRow).values(id=1, fingerprint=fingerprint))
+        connection.execute(insert(KeyRow).values(id=1, fingerprint=db.vault.fingerprint))
 
 
 async def _prepare_file(db: Database, file: Path) -> None:
