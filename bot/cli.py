@@ -13,10 +13,21 @@ import typer
 
 from bot import demo as demos
 from bot import doctor as checks
-from bot import env_file, logs, running, wiring
+from bot import env_file, logs, progress, running, wiring
 from bot.env_file import SettingsError
 from bot.sandbox import samples
-from bot.settings import Settings, StoreSettings
+from bot.settings import (
+    FOR_ANSWERING,
+    FOR_LISTENING,
+    FOR_REMINDING,
+    FOR_ROTATING,
+    FOR_WORKER,
+    SHORTEST_KEY,
+    SchedulerSettings,
+    Settings,
+    StoreSettings,
+)
+from services.reminders.rounds import Outcome
 from storage import retention, rotation, schema
 from storage.database import DATABASE_ERRORS, StorageError, describe
 from storage.vault import Vault
@@ -30,8 +41,10 @@ cli = typer.Typer(
 
 
 def _run(work: Coroutine[None, None, None]) -> None:
+    # psycopg cannot use the loop that Windows has by default.
     try:
-        asyncio.run(work)
+        with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+            runner.run(work)
     except SettingsError as error:
         lines = "".join(f"\n  {problem}" for problem in error.problems)
         sys.exit(
@@ -43,8 +56,18 @@ def _run(work: Coroutine[None, None, None]) -> None:
         sys.exit(f"The database cannot be used: {describe(error)}. Check DATABASE_URL.")
 
 
-def _settings(overrides: dict[str, str] | None = None) -> Settings:
-    settings = Settings.load(overrides)
+def _server_settings(overrides: dict[str, str] | None = None, *, reminds: bool = True) -> Settings:
+    unused = FOR_ROTATING | FOR_WORKER
+    settings = Settings.load(overrides, unused if reminds else unused | FOR_REMINDING)
+    logs.configure(settings.log_level)
+    return settings
+
+
+def _scheduler_settings(*, may_listen: bool) -> Settings:
+    unused = FOR_ROTATING | FOR_ANSWERING
+    settings = SchedulerSettings.load(unused=unused | FOR_LISTENING | (set() if may_listen else FOR_WORKER))
+    if settings.worker_port is not None:
+        settings = SchedulerSettings.load(unused=unused)
     logs.configure(settings.log_level)
     return settings
 
@@ -90,9 +113,8 @@ def serve(
 
     async def run() -> None:
         async with AsyncExitStack() as stack:
-            settings = _settings(
-                await stack.enter_async_context(demos.sandbox_library()) if sandbox else None
-            )
+            overrides = await stack.enter_async_context(demos.sandbox_library()) if sandbox else None
+            settings = _server_settings(overrides, reminds=scheduler)
             if sandbox:
                 typer.echo(f"The library is a simulation. Link card {samples.CARD} with PIN {samples.PIN}.")
             async with wiring.assemble(settings) as bot:
@@ -106,7 +128,7 @@ def worker() -> None:
     """Run the scheduler alone, beside `serve --no-scheduler`."""
 
     async def run() -> None:
-        async with wiring.assemble(_settings()) as bot:
+        async with wiring.assemble(_scheduler_settings(may_listen=True)) as bot:
             await running.until_stopped(bot, answers=False, reminds=True)
 
     _run(run())
@@ -117,12 +139,14 @@ def remind() -> None:
     """Settle what a crash left in doubt, read every linked card, send what is due, and exit."""
 
     async def run() -> None:
-        async with wiring.assemble(_settings()) as bot:
+        async with wiring.assemble(_scheduler_settings(may_listen=False)) as bot:
             await running.prepare(bot)
             library = bot.library
             stopping = asyncio.ensure_future(running.stop_signal().wait())
             stopping.add_done_callback(lambda _: library.reminders.stop())
-            outcome = await library.reminders.full_pass()
+            outcome = Outcome()
+            with progress.shown(lambda: f"Checking cards: {outcome.cards} so far"):
+                await library.reminders.full_pass(outcome)
             await library.incidents.review()
             await retention.enforce(bot.db, library.clock())
         typer.echo(
@@ -152,7 +176,7 @@ def doctor() -> None:
             raise typer.Exit(1)
 
     try:
-        settings = Settings.load()
+        settings = _server_settings()
     except SettingsError as error:
         sys.exit("\n".join(f"FAIL  Settings: {problem}" for problem in error.problems))
     logs.configure("ERROR")
@@ -165,7 +189,7 @@ def migrate() -> None:
     """Bring the database up to this release."""
 
     async def run() -> None:
-        async with wiring.database(StoreSettings.load()) as db:
+        async with wiring.database(StoreSettings.load(unused={"LOG_LEVEL", *FOR_ROTATING})) as db:
             await schema.migrate(db)
         typer.echo("The database is up to date.")
 
@@ -182,21 +206,23 @@ def rotate_key() -> None:
                 raise StorageError(
                     "There is no up-to-date database. Check DATABASE_URL, or run `migrate` first."
                 )
-            rows = await rotation.rotate(db, Vault(new_key))
+            count = rotation.Progress()
+            with progress.shown(lambda: f"Re-encrypting: {count.done} of {count.total} rows"):
+                rows = await rotation.rotate(db, Vault(new_key), count)
         done = "The database already has the new key." if rows is None else f"Re-encrypted rows: {rows}."
         typer.echo(f"{done} Now set SECRET_KEY to the new key, and start the bot.")
 
     try:
-        settings = StoreSettings.load()
+        settings = StoreSettings.load(unused={"LOG_LEVEL"})
     except SettingsError as error:
         sys.exit(str(error))
-    new_key = settings.new_secret_key or env_file.clean(_secret("New SECRET_KEY (hidden): "))
-    if len(new_key) < 32 or new_key == settings.secret_key:
+    new_key = settings.new_secret_key or env_file.unquote(_secret("New SECRET_KEY (hidden): "))
+    if len(new_key) < SHORTEST_KEY or new_key == settings.secret_key:
         sys.exit("The new key (NEW_SECRET_KEY) must have 32 characters or more, and differ from SECRET_KEY.")
     if (
         not settings.new_secret_key
         and sys.stdin.isatty()
-        and env_file.clean(_secret("Once more: ")) != new_key
+        and env_file.unquote(_secret("Once more: ")) != new_key
     ):
         sys.exit("The two differ. Nothing was changed.")
     _run(run(settings, new_key))

@@ -3,12 +3,14 @@
 import codecs
 import io
 import re
+from collections.abc import Collection
 from pathlib import Path
 
 from dotenv.parser import parse_stream
 
 _INVISIBLE = re.compile("[\ufeff\u200b-\u200d\u2060]")
 _SMART_QUOTED = re.compile("[\u201c\u201d\u201e\u2018\u2019](.*)[\u201c\u201d\u2018\u2019]")
+_NAME = re.compile(r"\s*(?:export\s+)?(\w+)")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -25,7 +27,7 @@ class SettingsError(Exception):
         self.problems = problems
 
 
-def read(path: Path) -> tuple[dict[str, str], list[str]]:
+def read(path: Path, unused: Collection[str] = ()) -> tuple[dict[str, str], list[str]]:
     """The settings in the file, and what is wrong with it. `$` has no meaning in a value."""
     try:
         text = _decode(path.read_bytes())
@@ -40,6 +42,10 @@ def read(path: Path) -> tuple[dict[str, str], list[str]]:
     for line in parse_stream(io.StringIO(_INVISIBLE.sub("", text), newline=None)):
         raw = line.original.string
         where = f"{path}, line {line.original.line + raw[: len(raw) - len(raw.lstrip())].count(chr(10))}"
+        named = _NAME.match(raw)
+        # An open quote can swallow the lines below it, and those may be in use.
+        if named and named[1].upper() in unused and "\n" not in raw.strip():
+            continue
         if line.error or (line.key and line.value is None) or "\n" in (line.value or ""):
             problems.append(f"{where}: write NAME=value on one line, and close any quotes.")
         elif line.key and (value := clean(line.value or "")):
@@ -53,6 +59,15 @@ def clean(value: str) -> str:
     """Without the spaces, invisible marks and typographic quotes that come along when text is pasted."""
     value = _INVISIBLE.sub("", value).strip()
     return quoted[1].strip() if (quoted := _SMART_QUOTED.fullmatch(value)) else value
+
+
+def unquote(value: str) -> str:
+    """A value from elsewhere, read as in .env if it is in quotes. `docker run --env-file` passes them on."""
+    value = clean(value)
+    if not value.startswith(("'", '"')):
+        return value
+    line, *more = parse_stream(io.StringIO(f"NAME={value}"))
+    return value if line.error or more else clean(line.value or "")
 
 
 def _decode(content: bytes) -> str:

@@ -4,7 +4,7 @@ import difflib
 import ipaddress
 import os
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import Annotated, Self
 from urllib.parse import urlsplit
@@ -22,8 +22,17 @@ from pydantic import (
 from bot import env_file
 from bot.env_file import SettingsError
 from services.pubhub import version_in
+from storage import postgres_url
 
 _FBI = ("FBI_URL", "FBI_CLIENT_ID", "FBI_CLIENT_SECRET", "FBI_AGENCY_ID")
+SHORTEST_KEY = 32
+
+# What only some of the commands use. The others do not read it, so it cannot stop them.
+FOR_ROTATING = frozenset({"NEW_SECRET_KEY"})
+FOR_WORKER = frozenset({"WORKER_PORT"})
+FOR_LISTENING = frozenset({"HOST", "METRICS_TOKEN"})
+FOR_REMINDING = frozenset({"POLL_RATE", "POLL_CONCURRENCY"})
+FOR_ANSWERING = frozenset({"PORT", "PUBLIC_URL", "SLACK_SIGNING_SECRET", "SLACK_APP_TOKEN"})
 
 
 def _must(test: Callable[[str], object], wish: str) -> AfterValidator:
@@ -54,10 +63,7 @@ def _is_safe_url(value: str) -> bool:
 
 def _is_well_formed(database_url: str) -> bool:
     try:
-        url = urlsplit(database_url)
-        return url.scheme == "sqlite" or (
-            url.port != 0 and url.netloc.count("@") < 2 and "@" not in url.path + url.fragment
-        )
+        return database_url.startswith("sqlite") or bool(postgres_url.parameters(database_url))
     except ValueError:
         return False
 
@@ -67,7 +73,7 @@ BaseUrl = Annotated[
     Url, _like(r"[^?#]*", "must have no ? or #"), AfterValidator(lambda url: url.rstrip("/") + "/")
 ]
 Text = Annotated[str, _must(str.isprintable, "must be plain text on one line")]
-Key = Annotated[str, _must(lambda key: len(key) >= 32, "must have 32 characters or more")]
+Key = Annotated[str, _must(lambda key: len(key) >= SHORTEST_KEY, "must have 32 characters or more")]
 Language = Annotated[str, BeforeValidator(str.lower), _like("en|da", "must be en or da")]
 Port = Annotated[int, Field(ge=0, le=65535)]
 
@@ -91,21 +97,37 @@ class StoreSettings(BaseModel):
         _like("DEBUG|INFO|WARNING|ERROR|CRITICAL", "must be DEBUG, INFO, WARNING, ERROR or CRITICAL"),
     ] = "INFO"
 
+    _key_as_given: str = ""
+
+    @property
+    def other_key_spellings(self) -> list[str]:
+        """SECRET_KEY with its quotes, under which a database may have been sealed."""
+        spellings = [self._key_as_given, f'"{self.secret_key}"', f"'{self.secret_key}'"]
+        return [spelling for spelling in spellings if spelling]
+
     def __repr_args__(self) -> list[tuple[str | None, object]]:
         return []  # Most of the values are secrets.
 
     @classmethod
-    def load(cls, overrides: Mapping[str, str] | None = None) -> Self:
-        """The environment wins over .env, and an empty value counts as none."""
-        values, problems = env_file.read(Path(".env"))
-        misspelt = set(values) - {name.upper() for name in Settings.model_fields}
-        values |= {name: value for name, raw in os.environ.items() if (value := env_file.clean(raw))}
+    def load(cls, overrides: Mapping[str, str] | None = None, unused: Collection[str] = ()) -> Self:
+        """The environment wins over .env, and an empty value counts as none. `unused` is not read."""
+        known = {name.upper() for name in Settings.model_fields}
+        used = {name.upper() for name in cls.model_fields} - set(unused)
+        values, problems = env_file.read(Path(".env"), known - used)
+        misspelt = set(values) - known
+        values |= {name: value for name in used if (value := env_file.unquote(os.environ.get(name, "")))}
+        key_as_given = env_file.clean(os.environ.get("SECRET_KEY", ""))
+        if 0 < len(env_file.unquote(key_as_given)) < SHORTEST_KEY:
+            values["SECRET_KEY"] = key_as_given  # A key in use may be long enough only with its quotes.
         values |= overrides or {}
-        unset = [name.upper() for name in cls.model_fields if name.upper() not in values]
+        unset = sorted(used - values.keys())
         for name in sorted(misspelt):
             if meant := difflib.get_close_matches(name, unset, n=1, cutoff=0.88):
                 problems.append(f".env has {name}, which is not a setting. Did you mean {meant[0]}?")
-        return cls.of(values, problems)
+        settings = cls.of(values, problems)
+        if key_as_given != settings.secret_key:
+            settings._key_as_given = key_as_given
+        return settings
 
     @classmethod
     def of(cls, values: Mapping[str, str], problems: list[str] | None = None) -> Self:
@@ -189,10 +211,18 @@ class Settings(StoreSettings):
             problems.append(
                 "SLACK_SIGNING_SECRET is missing. (For Socket Mode, set SLACK_APP_TOKEN instead.)"
             )
-        if values.keys() & _FBI:
-            problems += [
-                f"{name} is missing: search needs all four FBI settings."
-                for name in _FBI
-                if name not in values
-            ]
-        return problems
+        return problems + _missing_for_search(values)
+
+
+class SchedulerSettings(Settings):
+    """For `worker` and `remind`, which take no requests from Slack."""
+
+    @classmethod
+    def _missing_together(cls, values: Mapping[str, str]) -> list[str]:
+        return _missing_for_search(values)
+
+
+def _missing_for_search(values: Mapping[str, str]) -> list[str]:
+    if not values.keys() & _FBI:
+        return []
+    return [f"{name} is missing: search needs all four FBI settings." for name in _FBI if name not in values]

@@ -36,7 +36,7 @@ class Bot:
 
 
 def database(settings: StoreSettings) -> aclosing[Database]:
-    return aclosing(Database(settings.database_url, settings.secret_key))
+    return aclosing(Database(settings.database_url, settings.secret_key, settings.other_key_spellings))
 
 
 @asynccontextmanager

@@ -66,12 +66,12 @@ class Rounds:
                 raise error
         return outcome
 
-    async def full_pass(self) -> Outcome:
+    async def full_pass(self, outcome: Outcome | None = None) -> Outcome:
         """Read every card, and wait for what a crash or Slack's Retry-After has left held."""
         db, clock, pacer = self._means.db, self._means.clock, self._means.pacer
         began = clock()
         await db.change(schedule.wake(None, began, loans=True, reservations=True))
-        outcome = await self.tick()
+        outcome = await self.tick(outcome)
         horizon, latest = clock() + schedule.IN_DOUBT_FOR + timedelta(seconds=1), clock() + _LONGEST_WAIT
         while not self._is_stopping and clock() < latest:
             horizon = min(max(horizon, pacer.no_posts_until or horizon), latest)

@@ -1,10 +1,12 @@
 """The command line, as real processes."""
 
+import asyncio
 import json
 import os
 import re
 import signal
 import sys
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -132,3 +134,44 @@ async def test_the_procfile_runs_a_web_process_and_a_worker(world, process, patr
     finally:
         await runner.stop()
     assert runner.output().count('"Stopping"') == 2
+
+
+async def test_a_setting_that_a_command_does_not_use_does_not_stop_it(process, run):
+    bad = "tcp://127.0.0.1:80\t!"
+    for arguments, unused in (
+        (("serve", "--no-scheduler"), ("WORKER_PORT", "POLL_RATE", "NEW_SECRET_KEY")),
+        (("worker",), ("PORT", "HOST", "PUBLIC_URL", "SLACK_APP_TOKEN", "SLACK_SIGNING_SECRET")),
+    ):
+        running = process(*arguments, **dict.fromkeys(unused, bad))
+        await running.start()
+        assert await running.stop() == 0
+    assert (await run("remind", PORT=bad, WORKER_PORT=bad))[0] == 0
+    assert (await run("migrate", LOG_LEVEL=bad, NEW_SECRET_KEY=bad))[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("command", "progress", "result"),
+    [("remind", "Checking cards: 1 so far", "Checks: 1."), ("rotate-key", "2 of 2 rows", "rows: 2.")],
+)
+async def test_progress_is_shown_on_a_terminal_alone(world, patron, run, tmp_path, command, progress, result):
+    ours, terminal = os.openpty()
+    own = {
+        "NEW_SECRET_KEY": SECRET_KEY.upper(),
+        "TERM": "xterm",
+        "PYTHONPATH": str(Path(__file__).parents[2]),
+    }
+    child = await asyncio.create_subprocess_exec(
+        sys.executable, "-m", "bot", command, env=world.settings | own, cwd=tmp_path, stdout=terminal
+    )
+    os.close(terminal)
+    shown = b""
+    with suppress(OSError):  # How Linux says that the terminal was closed.
+        while data := await asyncio.to_thread(os.read, ours, 65536):
+            shown += data
+    os.close(ours)
+    assert await child.wait() == 0
+    assert progress in shown.decode()
+    assert result in shown.decode()
+
+    status, piped = await run(command, **own, FORCE_COLOR="1", LOG_LEVEL="ERROR")
+    assert (status, piped.count("\n"), "\x1b" in piped) == (0, 1, False)

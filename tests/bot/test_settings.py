@@ -3,8 +3,11 @@ from pathlib import Path
 
 import pytest
 
+from bot import wiring
 from bot.env_file import SettingsError
 from bot.settings import Settings
+from storage import rotation, schema
+from storage.vault import Vault
 
 GOOD = {
     "SLACK_BOT_TOKEN": "xoxb-1",
@@ -95,3 +98,38 @@ def test_the_environment_wins_and_settings_do_not_print(load):
 def test_the_example_names_only_real_settings():
     named = {line.partition("=")[0] for line in EXAMPLE.splitlines() if line[:1].isupper()}
     assert GOOD.keys() <= named <= {name.upper() for name in Settings.model_fields}
+
+
+@pytest.mark.parametrize(
+    "value", ['"abc"', "'abc'", '"a b#c"  # A note.', r'"a\"b\\c"', "\"'abc'\"", 'a"b"', '""', '" abc "']
+)
+def test_a_value_reads_alike_from_the_environment(load, value):
+    from_file = load(f"{written()}METRICS_TOKEN={value}")
+    os.environ["METRICS_TOKEN"] = value
+    assert load(written()).metrics_token == from_file.metrics_token
+
+
+@pytest.mark.parametrize("value", ['"abc', '"a"b"', "abc #1"])
+def test_a_value_that_is_not_in_quotes_is_kept_whole(load, value):
+    os.environ["METRICS_TOKEN"] = value
+    assert load(written()).metrics_token == value
+
+
+@pytest.mark.parametrize("key", [f'"{"k" * 32}"', f"'{'k' * 30}'", f'"{"k" * 32}\\\\"  # A note.'])
+async def test_a_database_sealed_under_a_key_with_its_quotes_opens(load, key):
+    async with wiring.database(Settings.of(GOOD | {"SECRET_KEY": key})) as db:
+        await schema.migrate(db)
+        sealed = db.vault.seal({"kept": True})
+    os.environ["SECRET_KEY"] = key
+    for start in (schema.is_current, schema.migrate):
+        async with wiring.database(load(written())) as db:
+            await start(db)
+            assert db.vault.unseal(sealed) == {"kept": True}
+    async with wiring.database(load(written())) as db:
+        assert await rotation.rotate(db, Vault("n" * 32)) == 0
+
+
+def test_an_unused_setting_is_not_read_from_the_file_either(load):
+    with pytest.raises(SettingsError):
+        load(written() + "PORT=1\nPORT=tcp://x\nPORT: 3\n")
+    assert Settings.load(unused={"PORT"}).port == 3000
