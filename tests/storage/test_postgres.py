@@ -69,10 +69,14 @@ async def test_many_patrons_borrow_at_once_and_the_key_is_rotated(world, databas
 
 async def test_commands_and_the_scheduler_get_past_silent_connections(relay, world, patron, free, impatient):
     await world.start(DATABASE_URL=relay.url)
-    await asyncio.gather(*(world.db.rows(text("SELECT pg_sleep(0.02)")) for _ in range(10)))
-    relay.go_silent()
+
+    async def whole_pool_goes_silent():
+        await asyncio.gather(*(world.db.rows(text("SELECT pg_sleep(0.02)")) for _ in range(10)))
+        relay.go_silent()
+
+    await whole_pool_goes_silent()
     assert "You have borrowed" in await patron.borrows(free)
-    relay.go_silent()
+    await whole_pool_goes_silent()
     outcome = await world.library.reminders.full_pass()
     assert (outcome.cards, outcome.failures) == (1, 0)
 
