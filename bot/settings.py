@@ -115,7 +115,8 @@ class StoreSettings(BaseModel):
         used = {name.upper() for name in cls.model_fields} - set(unused)
         values, problems = env_file.read(Path(".env"), known - used)
         misspelt = set(values) - known
-        values |= {name: value for name in used if (value := env_file.unquote(os.environ.get(name, "")))}
+        names = [*used, "https_proxy", "http_proxy", "no_proxy"]
+        values |= {name: value for name in names if (value := env_file.unquote(os.environ.get(name, "")))}
         key_as_given = env_file.clean(os.environ.get("SECRET_KEY", ""))
         if 0 < len(env_file.unquote(key_as_given)) < SHORTEST_KEY:
             values["SECRET_KEY"] = key_as_given  # A key in use may be long enough only with its quotes.
