@@ -44,11 +44,11 @@ async def calls_per_day(scale: float) -> AsyncIterator[Row]:
 
         lender.holds = noting  # type: ignore[method-assign]
         async with wiring.assemble(Settings.of(bench.settings | {"POLL_RATE": "0"}), lambda: now) as bot:
-            await bot.library.reminders.tick()
+            await bot.services.reminders.tick()
             bench.sandbox.pubhub.faults.calls.clear()
             for _ in range(timedelta(days) // _TICK):
                 now += _TICK
-                await bot.library.reminders.tick()
+                await bot.services.reminders.tick()
         calls = bench.sandbox.pubhub.faults.calls.total() / days / len(bench.patrons)
     yield Row(
         "Pubhub calls per card and day",

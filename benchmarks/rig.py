@@ -61,11 +61,11 @@ class Rig:
             self.settings | {"PORT": str(port)} | changes, self._folder / "log", *arguments, module=module
         )
 
-    async def timed(self, user_id: str, deed: Awaitable[None]) -> tuple[float, Json]:
+    async def timed(self, user_id: str, action: Awaitable[None]) -> tuple[float, Json]:
         """Seconds until the person sees something, and what they see."""
         answer = self._waiting[user_id] = asyncio.Future()
         began = time.perf_counter()
-        _, message = await asyncio.gather(deed, asyncio.wait_for(answer, 15))
+        _, message = await asyncio.gather(action, asyncio.wait_for(answer, 15))
         return message["shown_at"] - began, message
 
     def _on_show(self, user_id: str, message: Json) -> None:

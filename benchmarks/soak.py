@@ -90,7 +90,7 @@ class Soak:
         borrower, people = self.patrons[user_id], self.sandbox.people
         if self.random.random() < 0.1:  # These send a card number and a PIN through the bot as well.
             with suppress(NotAcknowledged, TimeoutError):
-                await self._any_door().command(user_id, "/library link")
+                await self._either_process().command(user_id, "/library link")
                 await until(lambda: user_id in self.sandbox.slack.modals, 3)
                 await people.submit(
                     user_id, {"card": borrower.card, "pin": self.random.choice([borrower.pin, "pin-kq7y"])}
@@ -106,9 +106,11 @@ class Soak:
 
     async def _click(self, user_id: str, button: Json) -> None:
         with suppress(NotAcknowledged):
-            await self._any_door().click(user_id, {"channel": f"D{user_id}", "only_for": user_id}, {}, button)
+            await self._either_process().click(
+                user_id, {"channel": f"D{user_id}", "only_for": user_id}, {}, button
+            )
 
-    def _any_door(self) -> People:
+    def _either_process(self) -> People:
         self.sandbox.people.bot_url = f"http://127.0.0.1:{self.random.choice(self.ports)}"
         return self.sandbox.people
 

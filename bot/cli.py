@@ -27,7 +27,7 @@ from bot.settings import (
     Settings,
     StoreSettings,
 )
-from services.reminders.rounds import Outcome
+from services.reminders import Totals
 from storage import retention, rotation, schema
 from storage.database import DATABASE_ERRORS, StorageError, describe
 from storage.vault import Vault
@@ -141,20 +141,20 @@ def remind() -> None:
     async def run() -> None:
         async with wiring.assemble(_scheduler_settings(may_listen=False)) as bot:
             await running.prepare(bot)
-            library = bot.library
+            services = bot.services
             stopping = asyncio.ensure_future(running.stop_signal().wait())
-            stopping.add_done_callback(lambda _: library.reminders.stop())
-            outcome = Outcome()
-            with progress.shown(lambda: f"Checking cards: {outcome.cards} so far"):
-                await library.reminders.full_pass(outcome)
-            await library.incidents.review()
-            await retention.enforce(bot.db, library.clock())
+            stopping.add_done_callback(lambda _: services.reminders.stop())
+            totals = Totals()
+            with progress.shown(lambda: f"Checking cards: {totals.cards} so far"):
+                await services.reminders.full_pass(totals)
+            await services.incidents.review()
+            await retention.enforce(bot.db, services.clock())
         typer.echo(
-            f"Checks: {outcome.cards}. Messages sent: {outcome.messages}. Failed checks: {outcome.failures}."
+            f"Checks: {totals.cards}. Messages sent: {totals.messages}. Failed checks: {totals.failures}."
         )
-        if bot.db.file and not outcome.cards:
+        if bot.db.file and not totals.cards:
             typer.echo(f"No card was read from {bot.db.file.absolute()}. Is that the right database?")
-        if outcome.failures and outcome.failures == outcome.cards:
+        if totals.failures and totals.failures == totals.cards:
             raise typer.Exit(1)
 
     _run(run())

@@ -31,7 +31,7 @@ async def chat_page(port: int = 0, *, link_page: bool = False, language: str = "
     """Gives the page's address. Neither the environment nor .env is read."""
     clock = DemoClock()
     sandbox = Sandbox(clock, port)
-    Chat(sandbox, clock, lambda: bot.library.reminders.full_pass())
+    Chat(sandbox, clock, lambda: bot.services.reminders.full_pass())
     with throwaway_store() as store:
         async with sandbox:
             own = {"PORT": str(free_port()), "DEFAULT_LANGUAGE": language}

@@ -12,11 +12,11 @@ from yarl import URL
 from bot import running, socket_mode, web
 from bot.wiring import Bot
 from handlers.slack import SLACK_ERRORS
+from model.problems import BadInput
 from services import typed_text, upstream
 from services.borchk import BorChkRefusal, Status
 from services.courier import DeliveryInDoubt, NotDelivered
 from services.fbi import FbiRefusal
-from services.problems import BadInput
 from services.pubhub import PubhubRefusal, conformance, errors
 from services.upstream import Unavailable, UpstreamError
 from storage import schema
@@ -68,9 +68,9 @@ async def examine(bot: Bot, card: str | None) -> AsyncIterator[Finding]:
         ("Support channel", "SUPPORT_CHANNEL, and /invite the bot to the channel", _channel),
         ("Link page", "PUBLIC_URL", _link_page),
         ("Pubhub credentials", "PUBHUB_URL", _pubhub),
-        ("Pubhub WSDLs", "PUBHUB_URL", lambda bot: _contract(conformance.differences(bot.pubhub))),
+        ("Pubhub WSDLs", "PUBHUB_URL", lambda bot: _contract(conformance.differences(bot.clients.pubhub))),
         ("BorChk licence", "BORCHK_URL", _borchk),
-        ("BorChk WSDL", "BORCHK_URL", lambda bot: _contract(bot.borchk.differences())),
+        ("BorChk WSDL", "BORCHK_URL", lambda bot: _contract(bot.clients.borchk.differences())),
         ("FBI search", "FBI_URL and FBI_TOKEN_URL", _fbi),
         ("Test card", "PUBHUB_URL", partial(_card, card)),
     ]
@@ -206,7 +206,7 @@ async def _link_page(bot: Bot) -> str:
 
 
 async def _pubhub(bot: Bot) -> str:
-    return f"accepted for {(await bot.pubhub.library_profile()).name or 'the library'}"
+    return f"accepted for {(await bot.clients.pubhub.library_profile()).name or 'the library'}"
 
 
 async def _contract(comparing: Awaitable[list[str]]) -> str:
@@ -216,14 +216,14 @@ async def _contract(comparing: Awaitable[list[str]]) -> str:
 
 
 async def _borchk(bot: Bot) -> str:
-    await bot.borchk.probe()
+    await bot.clients.borchk.probe()
     return "licensed"
 
 
 async def _fbi(bot: Bot) -> str:
-    if bot.fbi is None:
+    if bot.clients.fbi is None:
         raise Skipped("not set: books are found by ISBN or link only")
-    if not (await bot.fbi.search("andersen")).works:
+    if not (await bot.clients.fbi.search("andersen")).works:
         raise Failed(
             "finds no digital book by Andersen", "Ask DBC for a profile that includes eReolen's titles."
         )
@@ -237,8 +237,8 @@ async def _card(card: str | None, bot: Bot) -> str:
         number = typed_text.card_number(card)
     except BadInput:
         raise Failed("not a card number", "Type it again.") from None
-    support_id = await bot.pubhub.support_id(number)
-    await bot.pubhub.loans(number)
-    await bot.pubhub.reservations(number)
-    await bot.pubhub.wishlist(number)
+    support_id = await bot.clients.pubhub.support_id(number)
+    await bot.clients.pubhub.loans(number)
+    await bot.clients.pubhub.reservations(number)
+    await bot.clients.pubhub.wishlist(number)
     return f"Pubhub takes it; its support ID is {support_id}"

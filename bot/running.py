@@ -11,9 +11,10 @@ from dataclasses import dataclass
 from bot import scheduler, socket_mode, web
 from bot.env_file import SettingsError
 from bot.wiring import Bot
+from handlers.answering import Answerer
 from handlers.dispatch import Dispatcher
 from handlers.slack import BAD_TOKEN, SLACK_ERRORS
-from handlers.work import Work
+from handlers.tasks import Tasks
 from storage import schema
 
 log = logging.getLogger(__name__)
@@ -27,38 +28,39 @@ ORG_WIDE_REMEDY = (
 
 @dataclass(frozen=True)
 class Running:
-    work: Work
+    tasks: Tasks
     port: int | None
 
 
 @asynccontextmanager
 async def started(bot: Bot, *, answers: bool = True, reminds: bool = True) -> AsyncIterator[Running]:
-    settings, work, doors = bot.settings, Work(), AsyncExitStack()
+    settings, tasks, parts = bot.settings, Tasks(), AsyncExitStack()
     await prepare(bot)
-    dispatcher = Dispatcher(bot.library, bot.courier, work) if answers else None
+    answerer = Answerer(bot.services, bot.courier, tasks)
+    dispatcher = Dispatcher(answerer) if answers else None
     socket = None
     if dispatcher and settings.slack_app_token:
         socket = socket_mode.SocketMode(bot, dispatcher, settings.slack_app_token)
     port = settings.port if answers else settings.worker_port
     try:
         if port is not None:
-            port = await doors.enter_async_context(
-                web.listening(web.Routes(bot, dispatcher, socket).app, settings.host, port)
+            port = await parts.enter_async_context(
+                web.listening(web.Routes(bot, answerer, dispatcher, socket).app, settings.host, port)
             )
         if socket:
-            await doors.enter_async_context(socket.connected())
+            await parts.enter_async_context(socket.connected())
         if reminds:
-            doors.enter_context(scheduler.scheduled(bot, work))
-        yield Running(work, port)
+            parts.enter_context(scheduler.scheduled(bot, tasks))
+        yield Running(tasks, port)
     finally:
         try:
             async with asyncio.timeout(STOP_SECONDS):
-                await doors.aclose()  # First, so that no new work comes in.
-                await work.finish()
+                await parts.aclose()  # First, so that no new work comes in.
+                await tasks.finish()
         except TimeoutError:
             log.warning("Some work was cut short. It is settled after the next start.")
-            work.cancel()
-            await work.finish()
+            tasks.cancel()
+            await tasks.finish()
 
 
 async def prepare(bot: Bot) -> None:

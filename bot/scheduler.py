@@ -10,16 +10,16 @@ from apscheduler.schedulers.asyncio import AsyncIOScheduler
 
 from bot.wiring import Bot
 from handlers import boundary
-from handlers.work import Work
+from handlers.tasks import Tasks
 from storage import retention
 
 log = logging.getLogger(__name__)
 
 
 @contextmanager
-def scheduled(bot: Bot, work: Work) -> Iterator[None]:
-    """A job runs as part of `work`, out of the reach of APScheduler's shutdown, which would cancel it."""
-    library = bot.library
+def scheduled(bot: Bot, tasks: Tasks) -> Iterator[None]:
+    """A job runs as part of `tasks`, out of the reach of APScheduler's shutdown, which would cancel it."""
+    services = bot.services
 
     async def attempt(name: str, job: Callable[[], Awaitable[object]]) -> None:
         boundary.new_reference()
@@ -30,18 +30,18 @@ def scheduled(bot: Bot, work: Work) -> Iterator[None]:
 
     async def run(name: str, job: Callable[[], Awaitable[object]]) -> None:
         with suppress(asyncio.CancelledError):  # APScheduler would log it as a failure.
-            await asyncio.wait([work.start(attempt(name, job))])
+            await asyncio.wait([tasks.start(attempt(name, job))])
 
     scheduler = AsyncIOScheduler(timezone=UTC, job_defaults={"coalesce": True, "misfire_grace_time": None})
     for name, job, seconds in (
-        ("reminder", library.reminders.tick, 10),
-        ("incident", library.incidents.review, 30),
-        ("retention", lambda: retention.enforce(bot.db, library.clock()), 3600),
+        ("reminder", services.reminders.tick, 10),
+        ("incident", services.incidents.review, 30),
+        ("retention", lambda: retention.enforce(bot.db, services.clock()), 3600),
     ):
         scheduler.add_job(run, "interval", (name, job), seconds=seconds, next_run_time=datetime.now(UTC))
     scheduler.start()
     try:
         yield
     finally:
-        library.reminders.stop()
+        services.reminders.stop()
         scheduler.shutdown(wait=False)

@@ -20,8 +20,8 @@ from bot.env_file import SettingsError
 from bot.wiring import Bot
 from handlers.dispatch import Dispatcher
 from handlers.slack import BAD_TOKEN, SLACK_ERRORS
+from handlers.tasks import Tasks
 from handlers.views.kit import Json
-from handlers.work import Work
 from services import metrics
 from services.courier import NotDelivered
 from services.upstream import NOT_CONNECTED, why_not_connected
@@ -69,7 +69,7 @@ class _Connection:
         self.opened = opened
         self.is_ending = asyncio.Event()
         self._is_given_up = asyncio.Event()
-        self._answers = Work()
+        self._answers = Tasks()
 
     async def read(self, answer: Callable[[SocketModeRequest, Socket], Awaitable[None]]) -> None:
         """Hand on each request until the socket closes or stops answering pings."""
@@ -122,11 +122,11 @@ class SocketMode:
     def __init__(self, bot: Bot, dispatcher: Dispatcher, app_token: str) -> None:
         self._session = bot.session
         self._slack = bot.courier.slack
-        self._clock = bot.library.clock
+        self._clock = bot.services.clock
         self._bolt = dispatcher.app
         self._app_token = app_token
         self._connections: list[_Connection] = []
-        self._tasks = Work()
+        self._tasks = Tasks()
         self._last_heard = self._clock()
 
     def gap(self) -> timedelta:

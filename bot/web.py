@@ -14,8 +14,9 @@ from slack_sdk.signature import SignatureVerifier
 from bot.env_file import SettingsError
 from bot.socket_mode import LONGEST_GAP, SocketMode
 from bot.wiring import Bot
+from handlers.answering import Answerer
 from handlers.dispatch import Dispatcher
-from handlers.link_page import LinkPage
+from handlers.pages.link import LinkPage
 from storage import schema
 from storage.database import DATABASE_ERRORS
 
@@ -26,7 +27,9 @@ _READ_SECONDS = 5
 
 
 class Routes:
-    def __init__(self, bot: Bot, dispatcher: Dispatcher | None, socket: SocketMode | None = None) -> None:
+    def __init__(
+        self, bot: Bot, answerer: Answerer, dispatcher: Dispatcher | None, socket: SocketMode | None = None
+    ) -> None:
         self._bot = bot
         self._socket = socket
         self.app = web.Application(client_max_size=LARGEST_REQUEST)
@@ -38,7 +41,7 @@ class Routes:
             self._verifier = SignatureVerifier(bot.settings.slack_signing_secret)
             self.app.router.add_post("/slack/events", self._from_slack)
         if dispatcher and bot.settings.public_url:
-            page = LinkPage(dispatcher).handle
+            page = LinkPage(answerer).handle
             self.app.add_routes((web.get("/link/{token}", page), web.post("/link/{token}", page)))
 
     async def _from_slack(self, request: web.Request) -> web.Response:

@@ -2,37 +2,57 @@
 
 from collections.abc import AsyncIterator
 from contextlib import aclosing, asynccontextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
 
 import aiohttp
 
 from bot import proxy
+from bot.clients import Clients, connect
 from bot.settings import Settings, StoreSettings
 from handlers.courier import SlackCourier
 from handlers.slack import Slack
-from handlers.voice import Site
-from services.borchk import BorChk
-from services.borchk.client import PATIENCE
+from handlers.translator import Setup
+from services.accounts.card_check import CardCheck
+from services.accounts.linking import Linking
+from services.accounts.municipalities import Municipalities
+from services.accounts.patrons import Patrons
+from services.accounts.settings import PatronSettings
+from services.circulation.holdings import Holdings
+from services.circulation.lending import Lending
+from services.circulation.reserving import Reserving
+from services.circulation.shelves import Shelves
+from services.circulation.wishlist import Wishlist
 from services.clock import Clock, system_clock
-from services.fbi import Fbi
-from services.library import Library
-from services.municipalities import Municipalities
-from services.pubhub import Pubhub
-from services.reminders import Pace
+from services.container import Services
+from services.courier import Courier
+from services.discovery.search import Search
+from services.lenders import Lenders
+from services.lenders.pubhub import PubhubLender
+from services.reminders import Pace, Reminders
+from services.reminders.acting import Actor
+from services.reminders.outbox import Outbox
+from services.reminders.pacing import Pacer
+from services.reminders.reading import Reader
+from services.reminders.visit import Visitor
+from services.support.desk import SupportDesk
+from services.support.incidents import Incidents, Probe, probe_lender
+from services.support.report import Reports
 from services.upstream import DEFAULT_LIMITS, Limits
 from storage.database import Database
 
 
 @dataclass(frozen=True)
 class Bot:
+    """All that one process is made of."""
+
     settings: Settings
     db: Database
-    pubhub: Pubhub
-    borchk: BorChk
-    fbi: Fbi | None
-    courier: SlackCourier
-    library: Library
     session: aiohttp.ClientSession
+    clients: Clients
+    lenders: Lenders
+    courier: SlackCourier
+    services: Services
 
 
 def database(settings: StoreSettings) -> aclosing[Database]:
@@ -43,55 +63,78 @@ def database(settings: StoreSettings) -> aclosing[Database]:
 async def assemble(
     settings: Settings, clock: Clock = system_clock, limits: Limits = DEFAULT_LIMITS
 ) -> AsyncIterator[Bot]:
-    """Calls no one yet."""
+    """Build the bot, without calling anyone yet."""
     connector = proxy.connector(settings)
     async with (
         aiohttp.ClientSession(connector=connector, cookie_jar=aiohttp.DummyCookieJar()) as session,
         database(settings) as db,
     ):
-        pubhub = Pubhub(
-            session,
-            settings.pubhub_url,
-            retailer_id=settings.pubhub_retailer_id,
-            retailer_key=settings.pubhub_retailer_key,
-            client_id=settings.pubhub_client_id,
-            limits=limits,
-            clock=clock,
-        )
-        borchk = BorChk(
-            session,
-            settings.borchk_url,
-            requester=settings.borchk_requester,
-            library_code=settings.borchk_library_code,
-            limits=replace(limits, timeout=PATIENCE),
-            clock=clock,
-        )
-        fbi = None
-        if settings.fbi_url:
-            fbi = Fbi(
-                session,
-                settings.fbi_url,
-                token_url=settings.fbi_token_url,
-                client_id=settings.fbi_client_id,
-                client_secret=settings.fbi_client_secret,
-                agency_id=settings.fbi_agency_id,
-                limits=limits,
-                clock=clock,
-            )
-        site = Site(
-            settings.public_url,
-            settings.reader_url,
-            settings.player_url,
-            settings.support_channel,
-            settings.support_language or settings.default_language or "en",
-            has_search=fbi is not None,
-            default_language=settings.default_language,
-        )
-        courier = SlackCourier(Slack(session, settings.slack_bot_token, settings.slack_api_url), site, clock)
-        pace = Pace(settings.poll_rate, settings.poll_concurrency)
-        municipalities = Municipalities.of(settings.municipalities, settings.borchk_library_code)
-        library = Library(db, pubhub, borchk, fbi, courier, pace, municipalities, clock)
+        clients = connect(settings, session, limits, clock)
+        lenders = _lenders(settings, clients, clock)
+        slack = Slack(session, settings.slack_bot_token, settings.slack_api_url)
+        courier = SlackCourier(slack, _setup(settings, lenders), clock)
+        services = _services(settings, db, clients, lenders, courier, clock)
         try:
-            yield Bot(settings, db, pubhub, borchk, fbi, courier, library, session)
+            yield Bot(settings, db, session, clients, lenders, courier, services)
         finally:
-            await library.catalogue.aclose()
+            for lender in lenders.all:
+                await lender.aclose()
+
+
+def _lenders(settings: Settings, clients: Clients, clock: Clock) -> Lenders:
+    return Lenders(
+        PubhubLender(clients.pubhub, clock, reader_url=settings.reader_url, player_url=settings.player_url)
+    )
+
+
+def _setup(settings: Settings, lenders: Lenders) -> Setup:
+    return Setup(
+        public_url=settings.public_url,
+        support_channel=settings.support_channel,
+        support_language=settings.support_language or settings.default_language or "en",
+        default_language=settings.default_language,
+        has_search=settings.fbi_url is not None,
+        lender=lenders.current.abilities,
+    )
+
+
+def _probes(db: Database, clients: Clients, lenders: Lenders) -> dict[str, Probe]:
+    probes: dict[str, Probe] = {lender.name: partial(probe_lender, db, lender) for lender in lenders.all}
+    probes["BorChk"] = clients.borchk.probe
+    if clients.fbi:
+        probes["FBI"] = partial(clients.fbi.search, "a", limit=1)
+    return probes
+
+
+def _services(
+    settings: Settings, db: Database, clients: Clients, lenders: Lenders, courier: Courier, clock: Clock
+) -> Services:
+    municipalities = Municipalities.of(settings.municipalities, settings.borchk_library_code)
+    incidents = Incidents(db, courier, _probes(db, clients, lenders), clock)
+    patrons = Patrons(db, clock)
+    holdings = Holdings(db, lenders)
+    lending = Lending(db, lenders, incidents, clock)
+    shelves = Shelves(lenders, holdings, incidents)
+
+    pace = Pace(settings.poll_rate, settings.poll_concurrency)
+    pacer = Pacer(pace, lenders.current.upstream)
+    outbox = Outbox(db, courier, clock)
+    reader = Reader(db, lenders, outbox, incidents, pacer, clock)
+    actor = Actor(db, lenders, patrons, lending, shelves, incidents, courier, outbox, pacer, clock)
+
+    return Services(
+        clock=clock,
+        patrons=patrons,
+        settings=PatronSettings(db, lenders, clock),
+        linking=Linking(db, CardCheck(db, clients.borchk, municipalities, clock), lenders, patrons, clock),
+        holdings=holdings,
+        lending=lending,
+        reserving=Reserving(db, lenders, holdings, clock),
+        shelves=shelves,
+        wishlist=Wishlist(lenders, holdings),
+        search=Search(clients.fbi, holdings),
+        reminders=Reminders(db, Visitor(db, reader, actor), pacer, pace.visitors, clock),
+        support=SupportDesk(db, lenders, patrons, clock),
+        reports=Reports(db, lenders, clock),
+        incidents=incidents,
+    )

@@ -1,21 +1,36 @@
 """The one error boundary: whatever a handler raises becomes a sentence, a log line and a count."""
 
+import asyncio
 import logging
 import secrets
 from contextvars import ContextVar
+from enum import StrEnum
 
+from handlers.places import AnswerLost
 from handlers.request import Request
+from handlers.routing import Route
 from handlers.slack import SLACK_ERRORS
 from handlers.views import problems
-from services.library import Library
-from services.problems import LoanInDoubt, Problem, Refused
-from services.pubhub import PubhubRefusal
-from services.upstream import UpstreamError
-from storage.patrons import Card
+from model.patrons import Card
+from model.problems import LoanInDoubt, Problem, Refused
+from services.container import Services
+from services.upstream import UpstreamError, answer_within
 
 log = logging.getLogger(__name__)
 
-REFERENCE: ContextVar[str | None] = ContextVar("reference", default=None)
+ANSWER_SECONDS = 8.5
+_HANDLER_SECONDS = 40
+REFERENCE: ContextVar[str] = ContextVar("reference", default="")
+
+
+class Outcome(StrEnum):
+    """How a request ended, as the metrics name it."""
+
+    OK = "ok"
+    REFUSED = "refused"
+    FAILED = "failed"
+    UNDELIVERED = "undelivered"
+    SHED = "shed"
 
 
 def new_reference() -> None:
@@ -23,36 +38,53 @@ def new_reference() -> None:
     REFERENCE.set(secrets.token_hex(4))
 
 
-def understood(error: Exception) -> Exception:
-    return Refused(str(error.code)) if isinstance(error, PubhubRefusal) else error
+async def handle(route: Route, request: Request) -> Outcome:
+    """Run the route's handler, and answer for it if it fails."""
+    try:
+        async with asyncio.timeout(_HANDLER_SECONDS):
+            with answer_within(ANSWER_SECONDS):
+                await route.handler(request)
+    except AnswerLost:
+        raise
+    except Exception as error:  # noqa: BLE001
+        return await explain(route, request, error)
+    return Outcome.OK
 
 
-async def record(library: Library, card: Card | None, error: Exception) -> str:
-    """Log and count the error, and return its kind."""
-    failure = error.__cause__ if isinstance(error, LoanInDoubt) else error
+async def explain(route: Route, request: Request, error: Exception) -> Outcome:
+    """Record the error, and tell the person what happened and what to do next."""
+    t, card = request.t, request.patron.card
+    # First, because "Ask for help" needs the refusal to be on record.
+    outcome = await record(request.services, card, error)
+    if not request.place.mark_fields(problems.by_field(t, error)):
+        screen = problems.screen(
+            t, error, REFERENCE.get(), command=_command(route, request), has_card=bool(card)
+        )
+        await request.place.show(t, screen, aside=True)
+    return outcome
+
+
+async def record(services: Services, card: Card | None, error: Exception) -> Outcome:
+    """Log and count the error."""
+    cause = error.__cause__ if isinstance(error, LoanInDoubt) else error
     try:
         if isinstance(error, Refused):
-            log.info("Refused: %s", error.code)
-            await library.incidents.note_refusal(card, error)
-        elif isinstance(failure, UpstreamError):
-            log.warning("Could not answer: %s", failure)
-            await library.incidents.note_failure(failure)
+            log.info("Refused: %s", error.refusal.code)
+            await services.incidents.note_refusal(card, error)
+        elif isinstance(cause, UpstreamError | Refused):
+            log.warning("Could not answer: %s", cause)
+            await services.incidents.note_failure(cause)
         elif isinstance(error, SLACK_ERRORS):
             log.warning("Slack did not confirm a call: %s", error)
         elif not isinstance(error, Problem):
             log.error("A request failed", exc_info=error)
     except Exception:
         log.exception("A failure could not be recorded")
-    return "refused" if isinstance(failure, Problem) else "failed"
+    return Outcome.REFUSED if isinstance(error, Problem) and cause is error else Outcome.FAILED
 
 
-async def answer(request: Request, error: Exception) -> str:
-    error = understood(error)
-    t, card, reference = request.t, request.patron.card, REFERENCE.get() or ""
-    # First, because "Ask for help" needs the refusal to be on record.
-    outcome = await record(request.library, card, error)
-    fields = {name: text for name, text in problems.by_field(t, error).items() if name in request.fields}
-    if not request.event and not request.reply.reject(fields):
-        screen = problems.screen(t, error, reference, wanted=request.wanted, has_card=card is not None)
-        await request.reply.show(t, screen, aside=True)
-    return outcome
+def _command(route: Route, request: Request) -> str:
+    try:
+        return request.command or route.command(request.text)
+    except Problem:
+        return ""

@@ -7,17 +7,18 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
 
-from handlers.slack import SLACK_ERRORS, FailedAtSlack, Person, Slack
+from handlers.slack import SLACK_ERRORS, FailedAtSlack, Slack
+from handlers.translator import Setup, Translator, language_of
 from handlers.views import reminders as reminder_views
 from handlers.views import report as report_views
 from handlers.views.kit import Screen
 from handlers.views.shelf import empty_home, home
-from handlers.voice import Site, Voice, language_of
+from model.patrons import Patron, SlackProfile
+from model.reminders import Reminder
+from model.shelves import Shelf
+from model.staff import Incident
 from services.clock import COPENHAGEN, Clock, zone_named
-from services.courier import DeliveryInDoubt, NotDelivered, Reminder, Unreachable
-from services.shelves import Shelf
-from storage.incidents import Incident
-from storage.patrons import Account, Patron
+from services.courier import DeliveryInDoubt, NotDelivered, Unreachable
 
 log = logging.getLogger(__name__)
 
@@ -26,22 +27,26 @@ _PAUSE = 1.0
 
 
 class SlackCourier:
-    def __init__(self, slack: Slack, site: Site, clock: Clock) -> None:
+    """The Courier protocol on Slack, and the notices that handlers send to others."""
+
+    def __init__(self, slack: Slack, setup: Setup, clock: Clock) -> None:
         self.slack = slack
-        self.site = site
+        self.setup = setup
         self._clock = clock
 
-    def voice(self, patron: Patron, person: Person | None = None) -> Voice:
-        account = person.account if person else patron.account
-        language = language_of(patron.preferences.language, self.site.default_language, account.locale)
-        return Voice(language, zone_named(account.timezone), self._clock(), self.site)
+    def translator(self, patron: Patron) -> Translator:
+        """The patron's own choice of language comes first, then the library's, then Slack's."""
+        language = language_of(
+            patron.preferences.language, self.setup.default_language, patron.profile.locale
+        )
+        return Translator(language, zone_named(patron.profile.timezone), self._clock(), self.setup)
 
-    async def account(self, user_id: str) -> Account | None:
+    async def profile(self, user_id: str) -> SlackProfile | None:
         person = await self.slack.person(user_id, fresh=True)
-        return person.account if person else None
+        return person.profile if person else None
 
     async def deliver(self, patron: Patron, key: str, reminders: Sequence[Reminder]) -> None:
-        await self.slack.post(patron.user_id, reminder_views.message(self.voice(patron), reminders), key)
+        await self.slack.post(patron.user_id, reminder_views.message(self.translator(patron), reminders), key)
 
     async def was_delivered(self, user_id: str, key: str, since: datetime) -> bool | None:
         try:
@@ -53,7 +58,7 @@ class SlackCourier:
     async def redraw_home(self, patron: Patron, shelf: Shelf) -> None:
         if patron.card:
             with suppress(*SLACK_ERRORS):
-                await self.slack.publish(patron.user_id, home(self.voice(patron), shelf, patron.card))
+                await self.slack.publish(patron.user_id, home(self.translator(patron), shelf, patron.card))
 
     async def alert(self, incident: Incident) -> None:
         try:
@@ -62,15 +67,15 @@ class SlackCourier:
             # The bot may not read the channel, so it cannot look. A rare repeat beats a lost alert.
             raise NotDelivered(str(error)) from None
 
-    async def tell_staff(self, view: Callable[[Voice], Screen]) -> None:
-        if self.site.support_channel:
-            t = Voice(self.site.support_language, COPENHAGEN, self._clock(), self.site)
-            await self.slack.post(self.site.support_channel, view(t))
+    async def tell_staff(self, view: Callable[[Translator], Screen]) -> None:
+        if self.setup.support_channel:
+            t = Translator(self.setup.support_language, COPENHAGEN, self._clock(), self.setup)
+            await self.slack.post(self.setup.support_channel, view(t))
 
-    async def tell(self, patron: Patron, view: Callable[[Voice], Screen], patience: float = 4) -> bool:
+    async def tell(self, patron: Patron, view: Callable[[Translator], Screen], patience: float = 4) -> bool:
         """Send a DM about what someone else did, trying for `patience` seconds. False if that failed."""
         user_id, key, began = patron.user_id, secrets.token_hex(16), self._clock()
-        screen = view(self.voice(patron, await self.slack.person(user_id)))
+        screen = view(self.translator(patron))
         pause = _PAUSE
         while True:
             wait, pause = pause, 2 * pause
@@ -93,9 +98,9 @@ class SlackCourier:
         return False
 
     async def tell_of_lost_card(
-        self, patron: Patron, view: Callable[[Voice], Screen], patience: float = 4
+        self, patron: Patron, view: Callable[[Translator], Screen], patience: float = 4
     ) -> bool:
         """Home is emptied too, since its buttons open the card's books."""
         with suppress(*SLACK_ERRORS):
-            await self.slack.publish(patron.user_id, empty_home(self.voice(patron)))
+            await self.slack.publish(patron.user_id, empty_home(self.translator(patron)))
         return await self.tell(patron, view, patience)

@@ -1,4 +1,4 @@
-"""Acknowledges what Slack sends, and does the work in tasks that a shutdown can wait for."""
+"""Acknowledges what Slack sends, holds it to the limits, and hands it on to be answered."""
 
 import asyncio
 import logging
@@ -6,174 +6,97 @@ import re
 import time
 from collections import Counter
 from collections.abc import Callable, Coroutine
-from contextlib import suppress
+from dataclasses import replace
 
 from slack_bolt import BoltResponse
 from slack_bolt.async_app import AsyncApp, AsyncBoltContext
 from slack_bolt.authorization import AuthorizeResult
 
-from handlers import boundary, payloads
-from handlers.courier import SlackCourier
-from handlers.features import ROUTES, shelf, support
-from handlers.reply import Reply
-from handlers.request import Request, Route, Trait
-from handlers.slack import SLACK_ERRORS, Slack
-from handlers.views import reminders
+from handlers.answering import Answerer
+from handlers.boundary import Outcome
+from handlers.features import ROUTES
+from handlers.payloads import Incoming, Payloads
+from handlers.places import Nowhere, SubmittedForm
+from handlers.request import Request
+from handlers.routing import Route
+from handlers.slack import Slack
+from handlers.translator import LANGUAGES, translations
 from handlers.views.kit import Json
-from handlers.voice import LANGUAGES, translations
-from handlers.work import Work
+from model.patrons import Patron
+from model.problems import OutOfDate, TooManyRequests
 from services import metrics
-from services.library import Library
-from services.problems import OutOfDate, TooManyRequests
-from services.upstream import answer_within
-from storage.patrons import Patron
 
 log = logging.getLogger(__name__)
 
 MOST_PER_MINUTE = 120
 MOST_AT_ONCE = 2000
-ANSWER_SECONDS = 8.5
 _FORM_SECONDS = 2.0
-_PERSON_SECONDS = 1.0
-_HANDLER_SECONDS = 40
-_LONGEST_SECONDS = 75
-Reader = Callable[[Json, Request], str]
+_BUSY = "The library bot is busy. Try again in a minute. / Botten har travlt. Prøv igen om et minut."
+Listener = Callable[[Json, AsyncBoltContext], Coroutine[None, None, BoltResponse]]
 
 
 class Dispatcher:
-    def __init__(self, library: Library, courier: SlackCourier, work: Work) -> None:
-        self.library = library
-        self.courier = courier
-        self.work = work
+    """Bolt has one listener for each kind of request, so that all pass the same limits and boundary."""
+
+    def __init__(self, answerer: Answerer) -> None:
+        self._answerer = answerer
         self._minute = 0
         self._counts: Counter[str] = Counter()
         for language in LANGUAGES:
             translations(language)  # Compiling blocks, so it must not wait for the first request.
+        slack = answerer.courier.slack
         # A listener returns at once, so Bolt's polling for the ack, every 10 ms, is not needed.
         # The web server checks signatures before anything is parsed.
         self.app = AsyncApp(
             name="pubhub-bot",
-            client=courier.slack.client,
-            authorize=lambda: _authorize(courier.slack),
+            client=slack.client,
+            authorize=lambda: _authorize(slack),
             process_before_response=True,
             request_verification_enabled=False,
             ignoring_self_events_enabled=False,
             attaching_function_token_enabled=False,
             attaching_conversation_kwargs_enabled=False,
         )
-        anything = re.compile("")
-        for listen, read in (
-            (self.app.command, payloads.read_command),
-            (self.app.action, payloads.read_click),
-            (self.app.view, payloads.read_form),
-            (self.app.event, payloads.read_event),
-        ):
-            listen(anything)(self._listener(read))
+        anything, read = re.compile(""), Payloads(slack, ROUTES)
+        self.app.command(anything)(self._listener(read.command))
+        self.app.action(anything)(self._listener(read.click))
+        self.app.view(anything)(self._listener(read.form))
+        self.app.event(anything)(self._listener(read.event))
 
-    def request(self, user_id: str) -> Request:
-        patron, reply = Patron(user_id), Reply(self.courier.slack, user_id)
-        return Request(
-            self.library, self.courier, self.work, ROUTES, reply, patron, self.courier.voice(patron)
-        )
-
-    async def introduce(self, request: Request) -> None:
-        """Find out who is asking."""
-        patron = request.patron
-        try:
-            patron = await self.library.accounts.patron(patron.user_id)
-        finally:  # Without the database, the error is still told in the right language.
-            with suppress(TimeoutError):
-                async with asyncio.timeout(_PERSON_SECONDS):
-                    request.person = request.person or await self.courier.slack.person(patron.user_id)
-            request.become(patron)
-        request.patron = await self.library.accounts.follow(patron, request.account)
-
-    async def run(self, name: str, route: Route, request: Request) -> None:
-        boundary.new_reference()
-        outcome = "ok"
-        try:
-            async with asyncio.timeout(_LONGEST_SECONDS):
-                try:
-                    async with asyncio.timeout(_HANDLER_SECONDS):
-                        with answer_within(ANSWER_SECONDS):
-                            await self._handle(route, request)
-                except Exception as error:
-                    if isinstance(error, SLACK_ERRORS) and request.reply.has_shown:
-                        raise  # The answer may be on screen, or there is no way left to show anything.
-                    outcome = await boundary.answer(request, error)
-                request.reply.acknowledge(request.t)
-                if Trait.CHANGES_SHELF in route.traits and outcome != "failed":
-                    with answer_within(ANSWER_SECONDS):
-                        await shelf.redraw(request)
-        except SLACK_ERRORS as error:
-            outcome = "undelivered"
-            log.warning("Slack did not confirm an answer to %s: %s", name, error)
-        except Exception:
-            outcome = "failed"
-            log.exception("The answer to %s failed", name)
-        finally:
-            metrics.REQUESTS.labels(name, outcome).inc()
-            log.debug("%s: %s", name, outcome)
-
-    async def _handle(self, route: Route, request: Request) -> None:
-        event_id = request.event.get("event_id")
-        if event_id and not await self.library.accounts.is_new_event(event_id):
-            return
-        await self.introduce(request)
-        if request.home_pages is not None and Trait.NO_MODAL not in route.traits:
-            request.reply.hold(request.t)
-        if Trait.STAFF_ONLY in route.traits:
-            await support.require_staff(request)
-        await route.handler(request)
-        reply = request.reply
-        if (
-            Trait.SETTLES_REMINDER in route.traits
-            and request.reminder
-            and reply.response_url
-            and reply.last_shown
-        ):
-            settled = reminders.with_outcome(*request.reminder, reply.last_shown)
-            await reply.slack.respond(
-                reply.response_url, settled, replace=True, metadata=request.reminder[0].get("metadata")
-            )
-
-    def _listener(
-        self, read: Reader
-    ) -> Callable[[Json, AsyncBoltContext], Coroutine[None, None, BoltResponse]]:
+    def _listener(self, read: Callable[[Json], Incoming]) -> Listener:
         async def listen(body: Json, context: AsyncBoltContext) -> BoltResponse:
             if not _is_ours(body, context.authorize_result):
                 log.warning("Refused a request from another workspace")
                 return BoltResponse(status=403)
-            return await self._accept(body, read)
+            return await self._accept(read(body), is_command="command" in body)
 
         return listen
 
-    async def _accept(self, body: Json, read: Reader) -> BoltResponse:
-        request = self.request(payloads.user_of(body))
-        request.reply.trigger_id = body.get("trigger_id")
-        name = read(body, request)
-        if name not in ROUTES and request.event:
+    async def _accept(self, incoming: Incoming, *, is_command: bool) -> BoltResponse:
+        route = ROUTES.get(incoming.route_name)
+        if route is None and isinstance(incoming.place, Nowhere):
             return BoltResponse(status=200)
-        name, route = (name, ROUTES[name]) if name in ROUTES else ("unknown", _refusing(OutOfDate))
-        count = self._count(request.patron.user_id)
-        if len(self.work) >= MOST_AT_ONCE or count > 2 * MOST_PER_MINUTE:
-            metrics.REQUESTS.labels(name, "shed").inc()
-            text = (
-                "The library bot is busy. Try again in a minute. / Botten har travlt. Prøv igen om et minut."
-            )
-            return BoltResponse(status=200, body=text) if "command" in body else BoltResponse(status=503)
-        if count > MOST_PER_MINUTE:
-            route = _refusing(TooManyRequests)
-        self.work.start(self.run(name, route, request))
-        if read is not payloads.read_form:
-            return BoltResponse(status=200)
-        ack = request.reply.ack = asyncio.get_running_loop().create_future()
-        await asyncio.wait([ack], timeout=_FORM_SECONDS)
-        request.reply.acknowledge(request.t)
-        return BoltResponse(status=200, body=ack.result() or "")
+        if route is None:
+            route, incoming = _refusing(OutOfDate), replace(incoming, route_name="unknown")
+        count = self._count(incoming.place.user_id)
+        if len(self._answerer.tasks) >= MOST_AT_ONCE or count > 2 * MOST_PER_MINUTE:
+            metrics.REQUESTS.labels(incoming.route_name, Outcome.SHED).inc()
+            return BoltResponse(status=200, body=_BUSY) if is_command else BoltResponse(status=503)
+        self._answerer.start(_refusing(TooManyRequests) if count > MOST_PER_MINUTE else route, incoming)
+        if isinstance(incoming.place, SubmittedForm):
+            return BoltResponse(status=200, body=await self._acknowledgement(incoming.place) or "")
+        return BoltResponse(status=200)
+
+    async def _acknowledgement(self, form: SubmittedForm) -> Json:
+        """A form waits a little for its handler, so that errors can appear beside its fields."""
+        await asyncio.wait([form.ack], timeout=_FORM_SECONDS)
+        form.finish(self._answerer.courier.translator(Patron(form.user_id)))
+        return form.ack.result()
 
     def _count(self, user_id: str) -> int:
-        if (minute := int(time.monotonic() // 60)) != self._minute:
+        """How many requests this person has made in this minute."""
+        minute = int(time.monotonic() // 60)
+        if minute != self._minute:
             self._minute, self._counts = minute, Counter()
         self._counts[user_id] += 1
         return self._counts[user_id]
@@ -197,4 +120,4 @@ def _refusing(problem: type[Exception]) -> Route:
     async def refuse(_: Request) -> None:
         raise problem
 
-    return Route(refuse, ())
+    return Route(refuse)

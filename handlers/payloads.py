@@ -1,14 +1,19 @@
-"""Reads what Slack sends into the name of a route and a request."""
+"""Reads what Slack sends."""
 
+import asyncio
 import html
 import json
 import re
-from collections.abc import Container
+from collections.abc import Container, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
 
-from handlers.actions import Action
-from handlers.request import Request
-from handlers.slack import Person
+from handlers import buttons, places
+from handlers.places import Place
+from handlers.slack import Person, Slack
 from handlers.views.kit import ROW, Json
+from model.patrons import Invitation
+from model.problems import OutOfDate
 
 _WRAPPED = re.compile(r"<(tel:|mailto:|(?=https?://))([^<>|]*)(?:\|([^<>]*))?>")
 _IN_DANISH = {
@@ -19,6 +24,91 @@ _IN_DANISH = {
     "reserveringer": "reservations",
     "søg": "search",
 }
+
+
+@dataclass(frozen=True)
+class Incoming:
+    """A command, click, form or event, before anything has been looked up."""
+
+    route_name: str
+    place: Place
+    text: str = field(default="", repr=False)
+    fields: Mapping[str, list[str]] = field(default_factory=dict, repr=False)
+    channel: str | None = None
+    command: str = field(default="", repr=False)
+    event_id: str | None = None
+    person: Person | None = None  # Some events say all that Slack knows of the person.
+
+
+class Payloads:
+    """One reader for each kind of request."""
+
+    def __init__(self, slack: Slack, route_names: Container[str]) -> None:
+        self._slack = slack
+        self._route_names = route_names
+
+    def command(self, body: Json) -> Incoming:
+        name, text = split_command(f"{body['command']} {body.get('text') or ''}", self._route_names)
+        return Incoming(name, self._conversation(body), unwrap(text), channel=body.get("channel_id"))
+
+    def click(self, body: Json) -> Incoming:
+        action = body["actions"][0]
+        name, value = action["action_id"].partition("#")[0], action.get("value") or ""
+        if name == buttons.MENU and "selected_option" in action:
+            name, _, value = action["selected_option"]["value"].partition(" ")
+        return Incoming(name, self._place_of_click(body, action.get("block_id", "")), value)
+
+    def form(self, body: Json) -> Incoming:
+        view, user_id = body["view"], _user_of(body)
+        kept = json.loads(view.get("private_metadata") or "{}")
+        origin: Place = places.Modal(self._slack, user_id, None, view["id"])
+        if kept.get("response_url"):
+            origin = places.Conversation(
+                self._slack, user_id, None, kept["response_url"], bool(kept.get("replaces"))
+            )
+        inputs = view.get("state", {}).get("values", {})
+        fields = {name: _values(each) for name, block in inputs.items() for each in block.values()}
+        place = places.SubmittedForm(self._slack, user_id, None, origin, frozenset(fields), asyncio.Future())
+        return Incoming(view["callback_id"], place, fields=fields, command=kept.get("wanted", ""))
+
+    def event(self, body: Json) -> Incoming:
+        event = body["event"]
+        person = Person.of(event["user"]) if isinstance(event.get("user"), dict) else None
+        place = places.Nowhere(self._slack, _user_of(body), None)
+        return Incoming(
+            event["type"], place, event.get("tab", ""), event_id=body.get("event_id"), person=person
+        )
+
+    def _conversation(self, body: Json, *, replaces: bool = False) -> Place:
+        sender = (self._slack, _user_of(body), body.get("trigger_id"))
+        if not body.get("response_url"):
+            return Place(*sender)
+        return places.Conversation(*sender, body["response_url"], replaces)
+
+    def _place_of_click(self, body: Json, block_id: str) -> Place:
+        sender = (self._slack, _user_of(body), body.get("trigger_id"))
+        view, url = body.get("view") or {}, body.get("response_url", "")
+        if view.get("type") == "home":
+            return places.Home(*sender, buttons.HomePages.read(view.get("private_metadata") or "").pages)
+        if view:
+            return places.Modal(*sender, view["id"])
+        if body.get("container", {}).get("is_ephemeral"):
+            kind, _, page = block_id.partition("#")[0].partition(" ")
+            with suppress(OutOfDate):
+                return places.ListRow(*sender, url, False, buttons.ListPage.read(page))
+            return self._conversation(body, replaces=kind != ROW)
+        if body.get("message") and body.get("channel", {}).get("id", "").startswith("D"):
+            return places.ReminderItem(*sender, url, False, body["message"], block_id)
+        return self._conversation(body)
+
+
+def place_of(slack: Slack, invitation: Invitation) -> Place:
+    """Where a web page answers in Slack."""
+    if invitation.response_url:
+        return places.Conversation(
+            slack, invitation.user_id, None, invitation.response_url, invitation.replaces
+        )
+    return Place(slack, invitation.user_id, None)
 
 
 def unwrap(text: str) -> str:
@@ -33,7 +123,7 @@ def unwrap(text: str) -> str:
     return re.sub(r"&(?:amp|lt|gt);", lambda found: html.unescape(found[0]), _WRAPPED.sub(original, text))
 
 
-def command(line: str, known: Container[str]) -> tuple[str, str]:
+def split_command(line: str, known: Container[str]) -> tuple[str, str]:
     """The route and the argument of a command line."""
     name, _, text = line.partition(" ")
     word, rest = (*text.split(maxsplit=1), "", "")[:2]
@@ -42,53 +132,7 @@ def command(line: str, known: Container[str]) -> tuple[str, str]:
     return (subcommand, rest.strip()) if subcommand in known else (name, text.strip())
 
 
-def read_command(body: Json, request: Request) -> str:
-    request.reply.response_url, request.channel = body.get("response_url"), body.get("channel_id")
-    name, text = command(f"{body['command']} {body.get('text') or ''}", request.routes)
-    request.text = unwrap(text)
-    request.wanted = name if name.startswith("/library ") else ""
-    return name
-
-
-def read_click(body: Json, request: Request) -> str:
-    action, view, reply = body["actions"][0], body.get("view") or {}, request.reply
-    name: str = action["action_id"].partition("#")[0]
-    request.text = action.get("value") or ""
-    if name == Action.MENU and "selected_option" in action:
-        name, _, request.text = action["selected_option"]["value"].partition(" ")
-    reply.response_url = body.get("response_url")
-    if view.get("type") == "home":
-        request.home_pages = view.get("private_metadata") or ""
-    elif view:
-        reply.view_id = view["id"]
-    elif body.get("container", {}).get("is_ephemeral"):
-        kind, _, place = action.get("block_id", "").partition("#")[0].partition(" ")
-        reply.replaces, request.listed_on = kind != ROW, place or None
-    elif body.get("message") and body.get("channel", {}).get("id", "").startswith("D"):
-        request.reminder = body["message"], action.get("block_id", "")
-    return name
-
-
-def read_form(body: Json, request: Request) -> str:
-    view, reply = body["view"], request.reply
-    origin = json.loads(view.get("private_metadata") or "{}")
-    reply.response_url, reply.replaces = origin.get("response_url"), bool(origin.get("replaces"))
-    reply.view_id = None if reply.response_url else view.get("id")
-    request.wanted = origin.get("wanted", "")
-    inputs = view.get("state", {}).get("values", {})
-    request.fields = {name: _values(each) for name, block in inputs.items() for each in block.values()}
-    return str(view["callback_id"])
-
-
-def read_event(body: Json, request: Request) -> str:
-    request.event = body["event"] | {"event_id": body.get("event_id")}
-    if isinstance(user := request.event.get("user"), dict):
-        request.person = Person.of(user)
-        request.reply.slack.forget(user["id"])
-    return str(request.event["type"])
-
-
-def user_of(body: Json) -> str:
+def _user_of(body: Json) -> str:
     user = body.get("user_id") or body.get("user") or body.get("event", {}).get("user") or ""
     return str(user["id"] if isinstance(user, dict) else user)
 

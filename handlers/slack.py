@@ -18,9 +18,9 @@ from slack_sdk.web.async_slack_response import AsyncSlackResponse
 
 from handlers.views.fallbacks import shortened, without_images
 from handlers.views.kit import Json, Screen
+from model.patrons import SlackProfile
 from services.courier import DeliveryInDoubt, NotDelivered, Unreachable
 from services.upstream import NOT_CONNECTED, why_not_connected
-from storage.patrons import Account
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
@@ -47,8 +47,10 @@ class FailedAtSlack(DeliveryInDoubt):
 
 @dataclass(frozen=True)
 class Person:
+    """A Slack user, as users.info describes them."""
+
     name: str
-    account: Account
+    profile: SlackProfile
     is_full_member: bool
     teams: frozenset[str]
 
@@ -58,7 +60,7 @@ class Person:
         teams = [user.get("team_id"), *(user.get("enterprise_user") or {}).get("teams", ())]
         return cls(
             name=" · ".join(names) or user["id"],
-            account=Account(user.get("tz"), user.get("locale"), bool(user.get("deleted"))),
+            profile=SlackProfile(user.get("tz"), user.get("locale"), bool(user.get("deleted"))),
             is_full_member=not any(map(user.get, _NOT_FULL_MEMBER)),
             teams=frozenset(filter(None, teams)),
         )

@@ -1,33 +1,13 @@
 """What the services need from whoever delivers their messages."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import datetime, timedelta
-from enum import StrEnum
 from typing import Protocol
 
-from services.books import Book
-from services.shelves import Shelf
-from storage.incidents import Incident
-from storage.patrons import Account, Patron
-
-
-class Kind(StrEnum):
-    """In the order in which a message lists them."""
-
-    LAST_CALL = "last_call"
-    BORROWED = "borrowed"
-    NOT_BORROWED = "not_borrowed"
-    READY = "ready"
-    LOAN_ENDS = "loan_ends"
-
-
-@dataclass(frozen=True)
-class Reminder:
-    kind: Kind
-    book: Book
-    refusal_code: str | None = None
-    frees_at: datetime | None = None
+from model.patrons import Patron, SlackProfile
+from model.reminders import Reminder
+from model.shelves import Shelf
+from model.staff import Incident
 
 
 class NotDelivered(Exception):
@@ -47,8 +27,10 @@ class DeliveryInDoubt(Exception):
 
 
 class Courier(Protocol):
-    async def account(self, user_id: str) -> Account | None:
-        """None when it cannot be told just now."""
+    """Delivers what no one has just asked for."""
+
+    async def profile(self, user_id: str) -> SlackProfile | None:
+        """The person's time zone, and whether they are still there. None when it cannot be told just now."""
 
     async def deliver(self, patron: Patron, key: str, reminders: Sequence[Reminder]) -> None:
         """Send one message, marked with the key, and never send it again."""

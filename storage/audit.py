@@ -1,24 +1,16 @@
 """What staff looked up and did."""
 
-from dataclasses import dataclass
 from datetime import datetime
 
 from sqlalchemy import func, insert, select, update
 from sqlmodel import col
 
+from model.staff import StaffAction, StaffLogEntry
 from storage.database import Database, inserted_id
 from storage.tables import AuditRow
 
 
-@dataclass(frozen=True)
-class Entry:
-    staff_id: str
-    action: str
-    support_id: str | None
-    at: datetime
-
-
-async def record(db: Database, entry: Entry, *, most: int, since: datetime) -> int | None:
+async def record(db: Database, entry: StaffLogEntry, *, most: int, since: datetime) -> int | None:
     """The new entry's id, or None when this person already has `most` like it since then."""
     earlier = select(func.count()).where(
         col(AuditRow.staff_id) == entry.staff_id,
@@ -36,6 +28,6 @@ async def complete(db: Database, entry_id: int, support_id: str) -> None:
     await db.change(update(AuditRow).where(col(AuditRow.id) == entry_id).values(support_id=support_id))
 
 
-async def latest(db: Database, most: int) -> list[Entry]:
+async def latest(db: Database, most: int) -> list[StaffLogEntry]:
     rows = await db.rows(select(AuditRow).order_by(col(AuditRow.id).desc()).limit(most))
-    return [Entry(row.staff_id, row.action, row.support_id, row.at) for row in rows]
+    return [StaffLogEntry(row.staff_id, StaffAction(row.action), row.support_id, row.at) for row in rows]

@@ -5,8 +5,8 @@ from collections.abc import Collection
 from sqlalchemy import delete, select
 from sqlmodel import col
 
+from model.patrons import Card
 from storage.database import Database
-from storage.patrons import Card
 from storage.tables import AutoBorrowRow
 
 

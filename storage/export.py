@@ -6,8 +6,8 @@ from typing import Any
 from sqlalchemy import ColumnElement, select
 from sqlmodel import SQLModel, col
 
+from model.patrons import Patron
 from storage.database import Database
-from storage.patrons import Patron
 from storage.tables import (
     AuditRow,
     AutoBorrowRow,

@@ -7,6 +7,8 @@ from datetime import datetime, timedelta
 from sqlalchemy import delete, insert, select, update
 from sqlmodel import col
 
+from model.problems import PinLocked
+from model.staff import PinLock
 from storage.database import Database, Record, inserted_id
 from storage.tables import GuessRow
 
@@ -16,23 +18,11 @@ LONGEST_LOCK = timedelta(hours=24)
 REMEMBERED_FOR = timedelta(days=7)
 
 
-class Locked(Exception):
-    def __init__(self, until: datetime) -> None:
-        super().__init__("too many wrong guesses")
-        self.until = until
-
-
 @dataclass(frozen=True)
 class Guess:
     id: int
     tries_left: int
     locks_until: datetime | None
-
-
-@dataclass(frozen=True)
-class Lock:
-    until: datetime
-    guess_id: int
 
 
 async def count(db: Database, user_id: str, number: str, now: datetime) -> Guess:
@@ -43,7 +33,7 @@ async def count(db: Database, user_id: str, number: str, now: datetime) -> Guess
         by_user = (await connection.execute(recent.where(col(GuessRow.user_hash) == user_hash))).all()
         by_card = (await connection.execute(recent.where(col(GuessRow.number_hash) == number_hash))).all()
         if lock := _lock(by_user, by_card, now):
-            raise Locked(lock.until)
+            raise PinLocked(lock.until)
         totals = (len(by_user) + 1, len(by_card) + 1)
         user_lock, card_lock = (_earned(total, now) for total in totals)
         row = insert(GuessRow).values(
@@ -73,7 +63,7 @@ async def forgive(db: Database, user_id: str, number: str) -> None:
     )
 
 
-async def lock_on(db: Database, user_id: str | None, number: str | None, now: datetime) -> Lock | None:
+async def lock_on(db: Database, user_id: str | None, number: str | None, now: datetime) -> PinLock | None:
     by_user = await db.rows(select(GuessRow).where(col(GuessRow.user_hash) == db.vault.index(user_id or "")))
     by_card = await db.rows(select(GuessRow).where(col(GuessRow.number_hash) == db.vault.index(number or "")))
     return _lock(by_user, by_card, now)
@@ -100,9 +90,9 @@ def _earned(total: int, now: datetime) -> datetime | None:
     return None if rest else now + min(FIRST_LOCK * (1 << min(rounds - 1, 10)), LONGEST_LOCK)
 
 
-def _lock(by_user: Iterable[Record], by_card: Iterable[Record], now: datetime) -> Lock | None:
+def _lock(by_user: Iterable[Record], by_card: Iterable[Record], now: datetime) -> PinLock | None:
     ends = [(row.locks_user_until, row.id) for row in by_user] + [
         (row.locks_card_until, row.id) for row in by_card
     ]
     running = [(until, guess_id) for until, guess_id in ends if until and until > now]
-    return Lock(*max(running)) if running else None
+    return PinLock(*max(running)) if running else None

@@ -1,34 +1,35 @@
 """Trouble that is going on, one row for each kind. Whoever changes a row posts the alert."""
 
-from dataclasses import dataclass
-from datetime import datetime
-
 from sqlalchemy import ColumnElement, delete, select, update
 from sqlmodel import col
 
+from model.staff import Incident, Trouble
 from storage.database import Database
 from storage.tables import IncidentRow
 
 
-@dataclass(frozen=True)
-class Incident:
-    kind: str
-    code: str
-    since: datetime
-    announced: bool = False
-    over: bool = False
-
-
 async def begin(db: Database, incident: Incident) -> bool:
     """False when one of this kind is already going on."""
-    return await db.change(db.insert(IncidentRow).values(vars(incident)).on_conflict_do_nothing()) > 0
+    row = db.insert(IncidentRow).values(
+        kind=incident.kind,
+        code=incident.code,
+        since=incident.since,
+        announced=incident.announced,
+        over=incident.over,
+    )
+    return await db.change(row.on_conflict_do_nothing()) > 0
 
 
 async def current(db: Database) -> list[Incident]:
-    return [Incident(**row._asdict()) for row in await db.rows(select(IncidentRow))]
+    found = []
+    for row in await db.rows(select(IncidentRow)):
+        trouble, _, subject = row.kind.partition(":")
+        found.append(Incident(Trouble(trouble), subject, row.code, row.since, row.announced, row.over))
+    return found
 
 
-async def mark_over(db: Database, *kinds: str) -> None:
+async def mark_over(db: Database, trouble: Trouble, subjects: list[str]) -> None:
+    kinds = [f"{trouble}:{subject}" for subject in subjects]
     await db.change(update(IncidentRow).where(col(IncidentRow.kind).in_(kinds)).values(over=True))
 
 

@@ -1,4 +1,4 @@
-"""The record that is written before each CreateLoan, so that none is sent twice or forgotten."""
+"""The record that is written before each loan is asked for, so that none is sent twice or forgotten."""
 
 import secrets
 from dataclasses import dataclass, field
@@ -7,9 +7,9 @@ from datetime import datetime
 from sqlalchemy import ColumnElement, delete, select, update
 from sqlmodel import col
 
+from model.patrons import Card
 from storage import schedule, tallies
 from storage.database import Database, Record
-from storage.patrons import Card
 from storage.tables import IntentRow
 
 MADE = "made"
@@ -30,7 +30,7 @@ class Intent:
 async def begin(
     db: Database, card: Card, isbn: str, now: datetime, *, automatic: bool, replacing: Intent | None = None
 ) -> Intent | None:
-    """Claim the right to send one CreateLoan. None when another attempt holds it."""
+    """Claim the right to ask for one loan. None when another attempt holds it."""
     settle_at = now + schedule.IN_DOUBT_FOR
     intent = Intent(card.id, secrets.token_hex(16), isbn, automatic, now, settle_at)
     values = {

@@ -2,26 +2,17 @@
 
 import hashlib
 import secrets
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict
 from datetime import datetime, timedelta
 
 from sqlalchemy import ColumnElement, delete, insert, select
 from sqlmodel import col
 
+from model.patrons import Invitation
 from storage.database import Database
 from storage.tables import InvitationRow
 
 LIFETIME = timedelta(minutes=10)
-
-
-@dataclass(frozen=True)
-class Invitation:
-    """Whose link it is, what they were trying to do, and where to answer them."""
-
-    user_id: str
-    wanted: str = field(repr=False)
-    response_url: str | None = field(repr=False)
-    replaces: bool
 
 
 async def issue(db: Database, invitation: Invitation, now: datetime) -> str:

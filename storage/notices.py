@@ -7,9 +7,9 @@ from datetime import datetime
 from sqlalchemy import ColumnElement, delete, insert, select, update
 from sqlmodel import col
 
+from model.patrons import Card
 from storage import schedule
 from storage.database import Database
-from storage.patrons import Card
 from storage.tables import NoticeRow
 
 

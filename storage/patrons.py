@@ -1,76 +1,17 @@
 """Patrons, their preferences and their cards."""
 
 import secrets
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict
 from datetime import datetime
 from typing import Any
 
 from sqlalchemy import ColumnElement, Executable, Select, bindparam, delete, func, insert, select, update
 from sqlmodel import col
 
+from model.patrons import Card, Patron, Preferences, SlackProfile
 from storage import tallies
 from storage.database import Database, Record
 from storage.tables import CardRow, InvitationRow, PatronRow
-from storage.vault import keyed_hash
-
-
-@dataclass(frozen=True)
-class Preferences:
-    language: str | None = None
-    loan_reminders: bool = True
-    ready_reminders: bool = True
-    last_calls: bool = True
-    lead_days: tuple[int, ...] = (3, 1)
-    quiet_from: int = 21
-    quiet_until: int = 8
-    email: str = field(default="", repr=False)
-    phone: str = field(default="", repr=False)
-    contact_unsent: bool = False
-
-
-@dataclass(frozen=True)
-class Card:
-    id: int
-    support_id: str
-    blocked: bool
-    linked_at: datetime
-    number: str = field(repr=False)
-    tags: tuple[str, ...] = field(repr=False)
-    salt: str = field(repr=False)
-
-    def key(self, *parts: object) -> str:
-        """An opaque name for a book or a deadline on this card. It survives a change of SECRET_KEY."""
-        return keyed_hash(self.salt.encode(), *parts)
-
-
-@dataclass(frozen=True)
-class Account:
-    """What Slack says of a user. It is stored for when Slack cannot say."""
-
-    timezone: str | None = None
-    locale: str | None = None
-    deactivated: bool = False
-
-
-@dataclass(frozen=True)
-class Patron:
-    """A Slack user, whether or not anything is stored about them."""
-
-    user_id: str
-    preferences: Preferences = Preferences()
-    account: Account = Account()
-    card: Card | None = None
-    is_stored: bool = False
-
-
-@dataclass(frozen=True)
-class NewCard:
-    library_code: str
-    support_id: str
-    blocked: bool
-    number: str = field(repr=False)
-    tags: tuple[str, ...] = field(default=(), repr=False)
-
 
 _COLUMNS: Select[*tuple[Any, ...]] = select(
     col(PatronRow.user_id),
@@ -97,9 +38,9 @@ def from_row(db: Database, row: Record) -> Patron:
     if row.id is not None:
         secret = db.vault.unseal(row.sealed)
         number, tags, salt = secret["number"], tuple(secret["tags"]), secret["salt"]
-        card = Card(row.id, row.support_id, row.blocked, row.linked_at, number, tags, salt)
-    account = Account(row.timezone, row.locale, row.deactivated_at is not None)
-    return Patron(row.user_id, Preferences(**stored), account, card, is_stored=True)
+        card = Card(number, row.support_id, row.blocked, tags, row.id, row.linked_at, salt)
+    profile = SlackProfile(row.timezone, row.locale, row.deactivated_at is not None)
+    return Patron(row.user_id, Preferences(**stored), profile, card, is_stored=True)
 
 
 async def find(db: Database, user_id: str) -> Patron:
@@ -107,17 +48,21 @@ async def find(db: Database, user_id: str) -> Patron:
     return from_row(db, rows[0]) if rows else Patron(user_id)
 
 
-async def with_support_id(db: Database, support_id: str) -> Patron | None:
-    return await _first(db, col(CardRow.support_id) == support_id.upper())
+async def holder_of_support_id(db: Database, support_id: str) -> str | None:
+    """The Slack user whose card has this support ID."""
+    return await _holder(db, col(CardRow.support_id) == support_id.upper())
 
 
-async def with_number(db: Database, number: str) -> Patron | None:
-    return await _first(db, col(CardRow.number_hash) == db.vault.index(number))
+async def holder_of_number(db: Database, number: str) -> str | None:
+    """The Slack user whose card has this number."""
+    return await _holder(db, col(CardRow.number_hash) == db.vault.index(number))
 
 
-async def newest(db: Database) -> Patron | None:
-    """The holder of the card that was linked last."""
-    return await _first(db, col(CardRow.id) == select(func.max(CardRow.id)).correlate(None).scalar_subquery())
+async def newest_card(db: Database) -> Card | None:
+    """The card that was linked last."""
+    newest = select(func.max(CardRow.id)).correlate(None).scalar_subquery()
+    rows = await db.rows(WITH_CARD.where(col(CardRow.id) == newest))
+    return from_row(db, rows[0]).card if rows else None
 
 
 async def count_cards(db: Database) -> int:
@@ -125,11 +70,12 @@ async def count_cards(db: Database) -> int:
 
 
 async def link(
-    db: Database, user_id: str, account: Account, card: NewCard, now: datetime, month: str
+    db: Database, patron: Patron, card: Card, library_code: str, now: datetime, month: str
 ) -> Patron | None:
     """Make this the person's one card. Returns whoever else held it."""
+    user_id = patron.user_id
     this_card = (col(CardRow.number_hash) == db.vault.index(card.number)) & (
-        col(CardRow.library_code) == card.library_code
+        col(CardRow.library_code) == library_code
     )
     async with db.sealing(lock="link") as connection:
         row = (await connection.execute(WITH_CARD.where(this_card))).first()
@@ -144,17 +90,17 @@ async def link(
             }
             await connection.execute(update(CardRow).where(this_card).values(changes))
             return None
-        await connection.execute(_upsert(db, user_id, **_columns(account, now)))
+        await connection.execute(_upsert(db, user_id, **_columns(patron.profile, now)))
         await connection.execute(delete(CardRow).where(this_card | (col(CardRow.user_id) == user_id)))
-        await connection.execute(insert(CardRow).values(card_row(db, user_id, card, now)))
+        await connection.execute(insert(CardRow).values(card_row(db, user_id, card, library_code, now)))
         await connection.execute(tallies.increment(db, month, tallies.LINKS))
         return holder
 
 
-def card_row(db: Database, user_id: str, card: NewCard, now: datetime) -> dict[str, Any]:
+def card_row(db: Database, user_id: str, card: Card, library_code: str, now: datetime) -> dict[str, Any]:
     return {
         "user_id": user_id,
-        "library_code": card.library_code,
+        "library_code": library_code,
         "number_hash": db.vault.index(card.number),
         "support_id": card.support_id.upper(),
         "blocked": card.blocked,
@@ -171,8 +117,8 @@ async def save_preferences(db: Database, user_id: str, preferences: Preferences)
         await connection.execute(_upsert(db, user_id, sealed=db.vault.seal(asdict(preferences))))
 
 
-async def note_account(db: Database, user_id: str, account: Account, now: datetime) -> None:
-    await db.change(update(PatronRow).where(col(PatronRow.user_id) == user_id).values(_columns(account, now)))
+async def save_profile(db: Database, user_id: str, profile: SlackProfile, now: datetime) -> None:
+    await db.change(update(PatronRow).where(col(PatronRow.user_id) == user_id).values(_columns(profile, now)))
 
 
 async def erase(db: Database, user_id: str) -> None:
@@ -182,9 +128,9 @@ async def erase(db: Database, user_id: str) -> None:
     await db.forget_deleted()
 
 
-async def _first(db: Database, condition: ColumnElement[bool]) -> Patron | None:
-    rows = await db.rows(WITH_CARD.where(condition).limit(1))
-    return from_row(db, rows[0]) if rows else None
+async def _holder(db: Database, condition: ColumnElement[bool]) -> str | None:
+    rows = await db.rows(select(col(CardRow.user_id)).where(condition).limit(1))
+    return rows[0].user_id if rows else None
 
 
 def _upsert(db: Database, user_id: str, **changes: object) -> Executable:
@@ -192,11 +138,11 @@ def _upsert(db: Database, user_id: str, **changes: object) -> Executable:
     return db.insert(PatronRow).values(new).on_conflict_do_update(index_elements=["user_id"], set_=changes)
 
 
-def _columns(account: Account, now: datetime) -> dict[str, object]:
-    deactivated_at = now if account.deactivated else None
-    return {"timezone": account.timezone, "locale": account.locale, "deactivated_at": deactivated_at}
+def _columns(profile: SlackProfile, now: datetime) -> dict[str, object]:
+    deactivated_at = now if profile.deactivated else None
+    return {"timezone": profile.timezone, "locale": profile.locale, "deactivated_at": deactivated_at}
 
 
 async def spelling_of(db: Database, typed: str, usual: str) -> str:
     """The number's usual spelling, unless a card is linked under the very hyphens that were typed."""
-    return typed if typed != usual and await with_number(db, typed) else usual
+    return typed if typed != usual and await holder_of_number(db, typed) else usual

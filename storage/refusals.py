@@ -5,9 +5,9 @@ from datetime import datetime, timedelta
 from sqlalchemy import ColumnElement, select, update
 from sqlmodel import col
 
+from model.patrons import Card
 from storage import tallies
 from storage.database import Database
-from storage.patrons import Card
 from storage.tables import RefusalRow
 
 ASK_AGAIN_AFTER = timedelta(hours=24)

@@ -6,18 +6,29 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from cryptography.exceptions import InvalidTag
-from sqlalchemy import ColumnElement, Executable, bindparam, case, exists, func, literal, select, update
+from sqlalchemy import (
+    ColumnElement,
+    Executable,
+    Update,
+    bindparam,
+    case,
+    exists,
+    func,
+    literal,
+    select,
+    update,
+)
 from sqlalchemy.orm import Mapped
 from sqlmodel import SQLModel, col
 
+from model.patrons import Card, Patron
 from storage import patrons
 from storage.database import Database
-from storage.patrons import Card, Patron
 from storage.tables import AutoBorrowRow, CardRow, IntentRow, NoticeRow
 
 log = logging.getLogger(__name__)
 
-# Longer than any call to Pubhub or Slack is given, so whoever began the work has finished or died.
+# Longer than any call to a lender or Slack is given, so whoever began the work has finished or died.
 IN_DOUBT_FOR = timedelta(seconds=30)
 
 
@@ -35,6 +46,15 @@ class Claim:
     has_notices: bool
     has_intents: bool
     has_auto_borrows: bool
+
+
+@dataclass(frozen=True)
+class NextChecks:
+    """When a card's loans and reservations are next read, and when it is next visited at all."""
+
+    loans: datetime
+    reservations: datetime
+    visit: datetime
 
 
 _id = col(CardRow.id)
@@ -114,22 +134,25 @@ _RELEASE = (
 )
 
 
-async def release(
-    db: Database, claim: Claim, loans: datetime, reservations: datetime, other: datetime
-) -> None:
+async def release(db: Database, claim: Claim, checks: NextChecks) -> None:
     """Set the next checks. A card that was woken during the visit stays due."""
     held = {"card": claim.card.id, "held": claim.lease, "seen_revision": claim.revision}
-    times = {"loans": loans, "reservations": reservations, "next": min(loans, reservations, other)}
+    times = {"loans": checks.loans, "reservations": checks.reservations, "next": checks.visit}
     await db.change_with_others(_RELEASE, {**held, **times})
 
 
-def wake(card_id: int | None, at: datetime, *, loans: bool = False, reservations: bool = False) -> Executable:
+def wake(card_id: int | None, at: datetime, *, loans: bool = False, reservations: bool = False) -> Update:
     """Bring forward the next check of one card, or of all of them."""
     columns = [col(CardRow.next_check_at)]
     columns += [col(CardRow.loans_due_at)] * loans + [col(CardRow.reservations_due_at)] * reservations
     sooner = {column: case((column > at, literal(at, _MOMENT)), else_=column) for column in columns}
     statement = update(CardRow).values({**sooner, col(CardRow.revision): col(CardRow.revision) + 1})
     return statement if card_id is None else statement.where(_id == card_id)
+
+
+def wake_patron(user_id: str, at: datetime) -> Update:
+    """Have both lists read again, because what the patron is to be told, or when, has changed."""
+    return wake(None, at, loans=True, reservations=True).where(col(CardRow.user_id) == user_id)
 
 
 async def unsettled_before(db: Database, horizon: datetime) -> bool:

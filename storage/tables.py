@@ -50,7 +50,7 @@ class OfCard(SQLModel):
 
 
 class IntentRow(OfCard, table=True):
-    """A CreateLoan that is about to be sent, or was."""
+    """A request for a loan that is about to be sent, or was."""
 
     __tablename__ = "loan_intent"
     __table_args__ = (UniqueConstraint("card_id", "book", name="one_intent"),)

@@ -1,6 +1,5 @@
 """Encryption and keyed hashes, with keys derived from SECRET_KEY."""
 
-import hmac
 import json
 import os
 from typing import Any
@@ -9,14 +8,14 @@ from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 from cryptography.hazmat.primitives.kdf.hkdf import HKDF
 
+from model.hashing import keyed_hash
+
 _NONCE_BYTES = 12
 
 
-def keyed_hash(key: bytes, *parts: object) -> str:
-    return hmac.digest(key, "\0".join(map(str, parts)).encode(), "sha256").hex()[:32]
-
-
 class Vault:
+    """Seals what is stored, and makes the hashes by which it is found."""
+
     def __init__(self, secret_key: str) -> None:
         def derive(purpose: bytes) -> bytes:
             return HKDF(hashes.SHA256(), 32, b"pubhub-bot", purpose).derive(secret_key.encode())

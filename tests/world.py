@@ -124,10 +124,10 @@ class Person:
         await self.says("/library settings")
         return await self.submits(**typed)
 
-    async def _does(self, deed):
+    async def _does(self, action):
         """The answer: the first new thing on screen, once any "one moment" has been replaced."""
         before = len(self.seen)
-        await deed
+        await action
         await self.world.idle()
         return next((each for each in self.seen[before:] if not each.text.endswith(" …")), None)
 
@@ -137,6 +137,7 @@ class World:
         self.sandbox, self.clock = sandbox, clock
         self.lender, self.slack, self.people = sandbox.lender, sandbox.slack, sandbox.people
         self.pubhub, self.borchk, self.fbi = sandbox.pubhub.faults, sandbox.borchk.faults, sandbox.fbi.faults
+        self.lender_faults, self.loan_operation = self.pubhub, "CreateLoan"
         own = {"DATABASE_URL": database_url, "SECRET_KEY": SECRET_KEY, "PORT": "0", "POLL_RATE": "0"}
         self.settings = sandbox.settings() | own
         self.seen = defaultdict(list)
@@ -150,7 +151,7 @@ class World:
         self.bot = await self._process.enter_async_context(self.another_bot(limits))
         self.running = await self._process.enter_async_context(running.started(self.bot, reminds=False))
         self.url = self.people.bot_url = f"http://127.0.0.1:{self.running.port}"
-        self.db, self.library = self.bot.db, self.bot.library
+        self.db, self.services = self.bot.db, self.bot.services
 
     def another_bot(self, limits=QUICK_RETRIES):
         return wiring.assemble(Settings.of(self.settings), self.clock, limits)
@@ -159,15 +160,15 @@ class World:
         await self._process.aclose()
 
     async def idle(self):
-        await self.running.work.finish()
+        await self.running.tasks.finish()
 
     async def passes(self, every=timedelta(minutes=30), **span):
         """Let time pass with the scheduler's tick running."""
         end = self.clock.now + timedelta(**span)
-        await self.library.reminders.tick()
+        await self.services.reminders.tick()
         while self.clock.now < end:
             self.clock.now = min(self.clock.now + every, end)
-            await self.library.reminders.tick()
+            await self.services.reminders.tick()
 
     def person(self, **traits):
         number = len(self.slack.users) + 1

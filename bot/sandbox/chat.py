@@ -48,7 +48,7 @@ class Chat:
         self._slack.members[SUPPORT].append(LIBRARIAN)
         samples.give_history(sandbox.lender)
         sandbox.add_routes([web.get(f"/{path}", self._file) for path in _FILES])
-        sandbox.add_routes((web.get("/demo/state", self._state), web.post("/demo/{deed}", self._act)))
+        sandbox.add_routes((web.get("/demo/state", self._state), web.post("/demo/{action}", self._act)))
 
     async def _file(self, request: web.Request) -> web.Response:
         name, kind = _FILES[request.path[1:]]
@@ -86,15 +86,15 @@ class Chat:
 
     async def _act(self, request: web.Request) -> web.Response:
         try:
-            return web.json_response(await self._do(request.match_info["deed"], await request.json()))
+            return web.json_response(await self._do(request.match_info["action"], await request.json()))
         except NotAcknowledged:
             return web.json_response({"notice": "The bot did not answer."})
         except (LookupError, StopIteration, ValueError):
             return web.json_response({"notice": "That is no longer on screen."})
 
-    async def _do(self, deed: str, asked: Json) -> Json:
+    async def _do(self, action: str, asked: Json) -> Json:
         user_id, people = asked["user"], self._sandbox.people
-        match deed:
+        match action:
             case "say":
                 if asked["text"].partition(" ")[0] not in ("/borrow", "/reserve", "/library"):
                     return {"notice": "The bot answers /borrow, /reserve and /library."}

@@ -1,18 +1,26 @@
 """Linking a card, and going on with what the person wanted."""
 
-from handlers import payloads
-from handlers.actions import Action, Form
-from handlers.request import Request, Router, Trait
+from dataclasses import replace
+
+from handlers import boundary, buttons, payloads
+from handlers.buttons import Form
+from handlers.features import lending, reserving, shelf
+from handlers.places import Prefaced
+from handlers.request import Request
+from handlers.routing import Router
 from handlers.views import linking as views
-from services.linking import Linked
-from services.problems import card_of
-from services.upstream import answer_within
-from storage.invitations import Invitation
-from storage.patrons import Patron
+from model.patrons import Patron
+from model.problems import card_of
+from services.accounts.linking import Linked
 
 router = Router()
-_TO_GO_ON_WITH = {"/borrow", "/reserve", "/library loans", "/library reservations", "/library wishlist"}
-_GO_ON_SECONDS = 6
+# A button names the command to go on with, so only these are taken. None of them borrows.
+_TO_GO_ON_WITH = {
+    name: route
+    for feature in (lending, reserving, shelf)
+    for name, route in feature.router.items()
+    if name.startswith("/")
+}
 _TELL_SECONDS = 600
 
 
@@ -24,29 +32,29 @@ async def command(request: Request) -> None:
         await _begin(request, "")
 
 
-@router.on(Action.LINK, Trait.NO_MODAL)
-async def click(request: Request) -> None:
-    await _begin(request, request.text[:100])
+@router.click(buttons.Link, needs_modal=False)
+async def click(request: Request, button: buttons.Link) -> None:
+    await _begin(request, button.command())
 
 
-@router.on(Form.LINK, Trait.CHANGES_SHELF)
+@router.on(Form.LINK, changes_shelf=True)
 async def submit(request: Request) -> None:
-    linking, user_id = request.library.linking, request.patron.user_id
-    card = await linking.prove(user_id, payloads.unwrap(request.typed("card")), request.typed("pin"))
-    await welcome(await linking.link(user_id, request.account, card), request)
+    linking, number = request.services.linking, payloads.unwrap(request.typed("card"))
+    card = await linking.prove(request.patron.user_id, number, request.typed("pin"))
+    await welcome(await linking.link(request.patron, card), request)
 
 
 async def welcome(linked: Linked, request: Request) -> None:
-    request.become(linked.patron)
-    if holder := linked.former_holder:
-        request.work.start(_tell_former_holder(request, holder))
+    """Confirm the link in Slack, above the answer to the command that led to it."""
+    request = request.from_patron(linked.patron)
+    if linked.former_holder:
+        request.tasks.start(_tell_former_holder(request, linked.former_holder))
     card = card_of(linked.patron)
     confirmation = views.linked(request.t, card)
-    name, request.text = payloads.command(request.wanted, request.routes)
+    name, text = payloads.split_command(request.command, _TO_GO_ON_WITH)
     if name in _TO_GO_ON_WITH:
-        request.reply.preface = confirmation
-        with answer_within(_GO_ON_SECONDS):
-            await request.routes[name].handler(request)
+        place = Prefaced.around(request.place, confirmation)
+        await boundary.handle(_TO_GO_ON_WITH[name], replace(request, text=text, place=place))
     elif card.blocked:
         await request.show(confirmation)
     else:
@@ -57,15 +65,14 @@ async def _tell_former_holder(request: Request, holder: Patron) -> None:
     await request.courier.tell_of_lost_card(holder, views.card_moved, _TELL_SECONDS)
 
 
-async def _begin(request: Request, wanted: str) -> None:
-    t, reply = request.t, request.reply
-    until = await request.library.linking.locked_until(reply.user_id)
-    if not t.site.public_url:
-        await reply.open(views.form(t, request.patron.card, until), wanted)
+async def _begin(request: Request, command: str) -> None:
+    t, linking = request.t, request.services.linking
+    locked_until = await linking.locked_until(request.patron.user_id)
+    if not t.setup.public_url:
+        await request.place.open_form(views.form(t, request.patron.card, locked_until), command)
         return
-    if request.home_pages is not None:
-        reply.hold(t)
-    token = await request.library.linking.invite(
-        Invitation(reply.user_id, wanted, reply.response_url, reply.replaces)
+    place = request.place.made_ready(t)
+    token = await linking.invite(place.invitation(command))
+    await place.show(
+        t, views.invitation(t, f"{t.setup.public_url}link/{token}", request.patron.card, locked_until)
     )
-    await request.show(views.invitation(t, f"{t.site.public_url}link/{token}", request.patron.card, until))

@@ -1,10 +1,10 @@
 """A person's rights: to see what is stored about them, and to have it erased."""
 
-from handlers.actions import Action
-from handlers.request import Request, Router, Trait
+from handlers import buttons
+from handlers.request import Request
+from handlers.routing import Router
 from handlers.views import export as export_views
 from handlers.views import privacy as views
-from storage.patrons import Patron
 
 router = Router()
 
@@ -14,21 +14,23 @@ async def ask(request: Request) -> None:
     await request.show(views.confirm_unlink(request.t, request.patron))
 
 
-@router.on(Action.UNLINK, Trait.CHANGES_SHELF)
-async def unlink(request: Request) -> None:
-    await request.library.accounts.erase(request.patron.user_id)
-    request.patron = Patron(request.patron.user_id)
+@router.click(buttons.Unlink, changes_shelf=True)
+async def unlink(request: Request, button: buttons.Unlink) -> None:
+    await request.services.patrons.erase(request.patron.user_id)
     await request.show(views.unlinked(request.t))
 
 
-@router.on(Action.KEEP_CARD)
-async def keep(request: Request) -> None:
+@router.click(buttons.KeepCard)
+async def keep(request: Request, button: buttons.KeepCard) -> None:
     await request.show(views.kept(request.t))
 
 
 @router.on("/library export")
-@router.on(Action.EXPORT)
 async def export(request: Request) -> None:
-    stored = await request.library.accounts.export(request.patron)
-    page = int(request.text[:4]) if request.text.isdecimal() else 1
-    await request.show(export_views.page(request.t, stored, page))
+    await turn_page(request, buttons.Export.read(request.text))
+
+
+@router.click(buttons.Export)
+async def turn_page(request: Request, button: buttons.Export) -> None:
+    stored = await request.services.patrons.export(request.patron)
+    await request.show(export_views.page(request.t, stored, button.page))

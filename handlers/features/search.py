@@ -1,39 +1,32 @@
 """Finding a book, by its ISBN or by words."""
 
-import re
-
-from handlers.actions import Action, Form
+from handlers import buttons
+from handlers.buttons import Form
 from handlers.payloads import unwrap
-from handlers.request import Request, Router, Trait
+from handlers.request import Request
+from handlers.routing import Router
 from handlers.views import book as book_views
+from handlers.views import guide
 from handlers.views import search as views
-from services import typed_text
-from services.problems import OutOfDate
-from services.pubhub import Medium
-from services.search import Query
-from services.typed_text import Isbn
+from model.catalogue import Medium
+from services.discovery import book_names
+from services.discovery.book_names import Isbn
+from services.discovery.search import Query
 
 router = Router()
 
 
-async def show_book(request: Request, isbn: str) -> None:
-    offer = await request.library.offers.of(request.patron, isbn)
-    await request.show(book_views.page(request.t, offer, request.patron.card))
-
-
-async def show_results(request: Request, text: str, medium: Medium | None = None, page: int = 1) -> None:
-    results = await request.library.search.find(request.patron, Query(text, medium, page))
-    await request.show(views.results(request.t, results))
-
-
 @router.on("/library search")
 async def search(request: Request) -> None:
-    await _find(request, request.text) if request.text else await ask(request)
+    if request.text:
+        await _find(request, request.text)
+    else:
+        await request.place.open_form(views.form(request.t))
 
 
-@router.on(Action.SEARCH, Trait.NO_MODAL)
-async def ask(request: Request) -> None:
-    await request.reply.open(views.form(request.t))
+@router.click(buttons.Search, needs_modal=False)
+async def ask(request: Request, button: buttons.Search) -> None:
+    await request.place.open_form(views.form(request.t))
 
 
 @router.on(Form.SEARCH)
@@ -41,17 +34,42 @@ async def submit(request: Request) -> None:
     await _find(request, unwrap(request.typed("book")))
 
 
-@router.on(Action.RESULTS)
-async def turn_page(request: Request) -> None:
-    found = re.fullmatch(r"(all|ebook|audiobook) ([1-9][0-9]{0,4}) (.+)", request.text)
-    if not found:
-        raise OutOfDate
-    await _find(request, found[3], None if found[1] == "all" else Medium(found[1]), int(found[2]))
+@router.click(buttons.Results)
+async def turn_page(request: Request, button: buttons.Results) -> None:
+    await _find(request, button.text, button.medium, button.page)
+
+
+async def typed_isbn(request: Request, command: str) -> str | None:
+    """The ISBN in a command. Anything else is answered here, with a search or with help."""
+    named = book_names.read(request.text)
+    if isinstance(named, Isbn):
+        return named.digits
+    if not named.text or request.text.strip("*_` ").lower() in ("help", "hjælp"):  # In quotes it is a title.
+        await request.show(guide.for_command(request.t, command))
+    else:
+        await _show_results(request, Query(named.text))
+    return None
+
+
+def command_for(command: str, text: str) -> str:
+    """The command with its book, to go on with after linking. Only an ISBN is safe to carry in a button."""
+    named = book_names.read(text)
+    return f"{command} {named.digits}" if isinstance(named, Isbn) else ""
+
+
+async def show_book(request: Request, isbn: str) -> None:
+    standing = await request.services.holdings.standing(request.patron, isbn)
+    await request.show(book_views.page(request.t, standing, request.patron.card))
+
+
+async def _show_results(request: Request, query: Query) -> None:
+    results = await request.services.search.find(request.patron, query)
+    await request.show(views.results(request.t, results))
 
 
 async def _find(request: Request, text: str, medium: Medium | None = None, page: int = 1) -> None:
-    typed = typed_text.book(text)
-    if isinstance(typed, Isbn):
-        await show_book(request, typed.digits)
+    named = book_names.read(text)
+    if isinstance(named, Isbn):
+        await show_book(request, named.digits)
     else:
-        await show_results(request, typed.text, medium, page)
+        await _show_results(request, Query(named.text, medium, page))

@@ -1,30 +1,64 @@
 """A person's settings, and what Slack says of their account."""
 
-from handlers.actions import Action, Form
+from handlers import buttons
+from handlers.buttons import Form
 from handlers.payloads import unwrap
-from handlers.request import Request, Router, Trait
+from handlers.places import Home
+from handlers.request import Request
+from handlers.routing import Router
+from handlers.translator import LANGUAGES
 from handlers.views import guide
 from handlers.views import settings as views
-from handlers.voice import LANGUAGES
-from services.accounts import LEAD_DAYS
-from services.problems import OutOfDate
-from storage.patrons import Preferences
+from model.patrons import LEAD_DAYS, Preferences
+from model.problems import OutOfDate
 
 router = Router()
 
 
 @router.on("/library settings")
-@router.on(Action.SETTINGS, Trait.NO_MODAL)
 async def ask(request: Request) -> None:
-    await request.reply.open(views.form(request.t, request.patron.preferences))
+    await request.place.open_form(views.form(request.t, request.patron.preferences))
 
 
-@router.on(Form.SETTINGS, Trait.CHANGES_SHELF)
+@router.click(buttons.Settings, needs_modal=False)
+async def click(request: Request, button: buttons.Settings) -> None:
+    await ask(request)
+
+
+@router.on(Form.SETTINGS, changes_shelf=True)
 async def save(request: Request) -> None:
-    old, kinds = request.patron.preferences, request.fields.get("kinds", [])
+    request = request.from_patron(await request.services.settings.save(request.patron, _typed(request)))
+    await request.show(views.saved(request.t, request.patron))
+
+
+@router.click(buttons.Language, changes_shelf=True, needs_modal=False)
+async def choose_language(request: Request, button: buttons.Language) -> None:
+    if button.text not in LANGUAGES:
+        raise OutOfDate
+    request = request.from_patron(
+        await request.services.settings.choose_language(request.patron, button.text)
+    )
+    if not isinstance(request.place, Home):  # Home is drawn again, which is answer enough.
+        await request.show(
+            views.saved(request.t, request.patron) if request.patron.card else guide.welcome(request.t)
+        )
+
+
+@router.on("user_change")
+async def follow(request: Request) -> None:
+    """The event's profile has been stored on the way here, so only the cached one is left."""
+    request.courier.slack.forget(request.patron.user_id)
+
+
+def _typed(request: Request) -> Preferences:
+    old, kinds, language = (
+        request.patron.preferences,
+        request.fields.get("kinds", []),
+        request.typed("language"),
+    )
     hours = {str(hour): hour for hour in range(24)}
-    typed = Preferences(
-        language=language if (language := request.typed("language")) in LANGUAGES else None,
+    return Preferences(
+        language=language if language in LANGUAGES else None,
         loan_reminders="loans" in kinds,
         ready_reminders="ready" in kinds,
         last_calls="last_calls" in kinds,
@@ -34,21 +68,3 @@ async def save(request: Request) -> None:
         email=unwrap(request.typed("email")),
         phone=unwrap(request.typed("phone")),
     )
-    request.become(await request.library.accounts.save(request.patron, typed))
-    await request.show(views.saved(request.t, request.patron))
-
-
-@router.on(Action.LANGUAGE, Trait.NO_MODAL, Trait.CHANGES_SHELF)
-async def choose_language(request: Request) -> None:
-    if request.text not in LANGUAGES:
-        raise OutOfDate
-    request.become(await request.library.accounts.choose_language(request.patron, request.text))
-    if request.home_pages is None:
-        await request.show(
-            views.saved(request.t, request.patron) if request.patron.card else guide.welcome(request.t)
-        )
-
-
-@router.on("user_change")
-async def follow(_: Request) -> None:
-    """The dispatcher keeps up with the account of whoever a request is from, so nothing is left to do."""

@@ -1,32 +1,35 @@
 """The shelf: in a message, as paged lists, and on the App Home."""
 
 import asyncio
-import re
 from collections.abc import Mapping
+from dataclasses import replace
 from weakref import WeakValueDictionary
 
-from handlers.actions import Action
-from handlers.request import Request, Router, Trait
+from handlers import buttons
+from handlers.places import Home, ListRow
+from handlers.request import Request
+from handlers.routing import Router
 from handlers.views import guide
 from handlers.views import shelf as views
-from services.problems import OutOfDate
-from services.shelves import Part, Shelf
-from services.upstream import optional
+from model.shelves import Part
+from services.lenders import or_none
 
 router = Router()
 _IN_A_MESSAGE = 3
-_LISTS = (Part.LOANS, Part.RESERVATIONS, Part.WISHLIST)
 _drawing: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
 
 
-@router.on("/library")
+@router.on("/library", command=lambda _: "/library")
 async def overview(request: Request) -> None:
+    t, patron = request.t, request.patron
     if request.text:
-        await request.show(guide.everything(request.t, is_unknown=True))
-    elif card := request.patron.card:
-        await request.show(views.overview(request.t, await _whole(request, {}, _IN_A_MESSAGE), card))
+        await request.show(guide.everything(t, is_unknown=True))
+    elif patron.card:
+        await request.show(
+            views.overview(t, await request.services.shelves.whole(patron, {}, _IN_A_MESSAGE), patron.card)
+        )
     else:
-        await request.show(guide.welcome(request.t))
+        await request.show(guide.welcome(t))
 
 
 @router.on("/library help")
@@ -34,73 +37,59 @@ async def show_help(request: Request) -> None:
     await request.show(guide.everything(request.t))
 
 
-@router.on("/library loans")
+@router.on("/library loans", command=lambda _: "/library loans")
 async def loans(request: Request) -> None:
-    await _list(request, Part.LOANS)
+    await show_list(request, buttons.ListPage(Part.LOANS))
 
 
-@router.on("/library reservations")
+@router.on("/library reservations", command=lambda _: "/library reservations")
 async def reservations(request: Request) -> None:
-    await _list(request, Part.RESERVATIONS)
+    await show_list(request, buttons.ListPage(Part.RESERVATIONS))
 
 
-@router.on("/library wishlist")
+@router.on("/library wishlist", command=lambda _: "/library wishlist")
 async def wishlist(request: Request) -> None:
-    await _list(request, Part.WISHLIST)
+    await show_list(request, buttons.ListPage(Part.WISHLIST))
 
 
-@router.on(Action.LIST)
-async def turn_page(request: Request) -> None:
-    for part, number in _pages(request.text).items():
-        if part in _LISTS:
-            return await _list(request, part, number)
-    raise OutOfDate
+@router.click(buttons.ListPage)
+async def show_list(request: Request, button: buttons.ListPage) -> None:
+    page = await request.services.shelves.page(request.patron, button.part, button.number)
+    await request.show(views.listing(request.t, page))
 
 
 @router.on("app_home_opened")
 async def opened(request: Request) -> None:
-    if request.event.get("tab") == "home":
-        await _publish(request, {})
+    if request.text == "home":  # The other tab is Messages.
+        await _publish_home(request, {})
 
 
-@router.on(Action.HOME_PAGE, Trait.NO_MODAL)
-async def turn_home_page(request: Request) -> None:
-    await _publish(request, _pages(f"{request.home_pages} {request.text}"))
+@router.click(buttons.HomePages, needs_modal=False)
+async def turn_home_page(request: Request, button: buttons.HomePages) -> None:
+    await _publish_home(request, button.pages)
 
 
 async def redraw(request: Request) -> None:
     """Bring up to date the list that was clicked in, and Home."""
-    reply, patron = request.reply, request.patron
-    if patron.card and reply.response_url:
-        for part, number in _pages(request.listed_on or "").items():
-            if page := await optional(request.library.shelves.page(patron, part, number)):
-                await reply.slack.respond(reply.response_url, views.listing(request.t, page), replace=True)
-    await _publish(request, _pages(request.home_pages or ""))
+    stored = await request.services.patrons.find(request.patron.user_id)
+    request = request.from_patron(replace(stored, profile=request.patron.profile))
+    place = request.place
+    if request.patron.card and isinstance(place, ListRow):
+        page = await or_none(
+            request.services.shelves.page(request.patron, place.page.part, place.page.number)
+        )
+        if page:
+            await place.slack.respond(place.response_url, views.listing(request.t, page), replace=True)
+    await _publish_home(request, {})
 
 
-async def _list(request: Request, part: Part, number: int = 1) -> None:
-    await request.show(
-        views.listing(request.t, await request.library.shelves.page(request.patron, part, number))
-    )
-
-
-async def _publish(request: Request, pages: Mapping[Part, int]) -> None:
-    t, user_id = request.t, request.patron.user_id
+async def _publish_home(request: Request, turned: Mapping[Part, int]) -> None:
+    t, patron = request.t, request.patron
+    pages = {**request.place.pages, **turned} if isinstance(request.place, Home) else turned
     # One at a time, so that an older drawing cannot land on top of a newer one.
-    async with _drawing.setdefault(user_id, asyncio.Lock()):
-        card = request.patron.card
-        view = views.home(t, await _whole(request, pages), card) if card else views.empty_home(t)
-        await request.reply.slack.publish(user_id, view)
-
-
-async def _whole(request: Request, pages: Mapping[Part, int], *size: int) -> Shelf:
-    shelf = await request.library.shelves.whole(request.patron, pages, *size)
-    if shelf.failure:
-        await request.library.incidents.note_failure(shelf.failure)
-    return shelf
-
-
-def _pages(text: str) -> dict[Part, int]:
-    return {
-        Part(part): int(number) for part, number in re.findall(rf"({'|'.join(Part)})=([0-9]{{1,5}})", text)
-    }
+    async with _drawing.setdefault(patron.user_id, asyncio.Lock()):
+        if patron.card:
+            view = views.home(t, await request.services.shelves.whole(patron, pages), patron.card)
+        else:
+            view = views.empty_home(t)
+        await request.courier.slack.publish(patron.user_id, view)

@@ -3,10 +3,13 @@
 from collections.abc import Mapping
 from datetime import datetime
 
-from handlers.actions import Action
-from handlers.views import kit, privacy, refusals
+from handlers import buttons
+from handlers.translator import N_, Translator
+from handlers.views import kit, privacy, refusals, reminders, report
 from handlers.views.kit import Json, Screen
-from handlers.voice import N_, Voice
+from model.refusals import Refusal
+from model.reminders import ReminderKind
+from model.staff import StaffAction
 
 _ROWS_PER_PAGE = 20
 _TABLES = {
@@ -60,21 +63,9 @@ _FIELDS = {
     }.items()
     for name in names.split()
 }
-_WORDS = {
-    "made": N_("a loan went through"),
-    "not made": N_("a loan was not made"),
-    "borrowed": N_("a loan went through"),
-    "not_borrowed": N_("a loan was not made"),
-    "last_call": N_("last call"),
-    "ready": N_("a reservation is ready"),
-    "loan_ends": N_("a loan ends soon"),
-    "lookup": N_("lookup"),
-    "lift_lock": N_("PIN lock lifted"),
-    "unlink": N_("card unlinked"),
-}
 
 
-def page(t: Voice, stored: Mapping[str, list[dict[str, object]]], number: int) -> Screen:
+def page(t: Translator, stored: Mapping[str, list[dict[str, object]]], number: int) -> Screen:
     records = [(table, row) for table, found in stored.items() for row in found]
     if not records:
         nothing = t("Nothing is stored about you.")
@@ -90,26 +81,28 @@ def page(t: Voice, stored: Mapping[str, list[dict[str, object]]], number: int) -
     heading = t("Everything that is stored about you")
     note = t(
         "Your card number is also stored, encrypted, and is never sent to Slack. "
-        "Your loans, reservations and wishlist are kept by Pubhub, not here."
+        "Your loans, reservations and wishlist are kept by the library, not here."
     )
     return kit.screen(
         kit.header(heading),
         *blocks,
         kit.context(note),
-        *kit.pager(t, number, last, Action.EXPORT, str),
+        *kit.pager(t, number, last, buttons.Export),
     )
 
 
-def _facts(t: Voice, row: Mapping[str, object]) -> list[str]:
+def _facts(t: Translator, row: Mapping[str, object]) -> list[str]:
     values = {name: _value(t, name, value) for name, value in row.items()}
     return [t(_FIELDS.get(name, name)) + f": {value}" for name, value in values.items() if value]
 
 
-def _value(t: Voice, name: str, value: object) -> str:
+def _value(t: Translator, name: str, value: object) -> str:
     match value:
-        case str() if name in ("result", "kind", "action") and value in _WORDS:
-            return t(_WORDS[value])
-        case str() if name in ("result", "code"):
+        case ReminderKind():
+            return reminders.kind_name(t, value)
+        case StaffAction():
+            return report.action_name(t, value)
+        case Refusal():
             return refusals.for_staff(t, value)
         case str() if name in ("language", "locale"):
             return t.name_of_language(value) or value

@@ -2,11 +2,14 @@
 
 import json
 
-from handlers.actions import Action
+from handlers import buttons
 from handlers.views import kit
 from handlers.views.kit import Json
 
-_NAMES_NO_BOOK = {Action.LIST, Action.RESULTS, Action.EXPORT, Action.SEARCH, Action.SETTINGS}
+_NAMES_NO_BOOK = {
+    each.action
+    for each in (buttons.ListPage, buttons.Results, buttons.Export, buttons.Search, buttons.Settings)
+}
 
 
 def without_images(body: Json) -> Json:

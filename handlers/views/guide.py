@@ -1,26 +1,26 @@
 """The welcome and the help."""
 
-from handlers.actions import Action
+from handlers import buttons
+from handlers.translator import LANGUAGES, Translator
 from handlers.views import kit
 from handlers.views.kit import Screen
-from handlers.voice import LANGUAGES, Voice
 
 
-def welcome(t: Voice) -> Screen:
+def welcome(t: Translator) -> Screen:
     heading = t("Your library, in Slack")
     text = t(
         "Borrow e-books and audiobooks, join the queue for popular ones, and hear from me before a loan "
         "ends. "
         "Only you can see what you read."
     )
-    link = kit.button(t("Link my library card"), Action.LINK, style="primary")
+    link = kit.button(t("Link my library card"), buttons.Link(), style="primary")
     others = [
-        kit.button(name, Action.LANGUAGE, code) for code, name in LANGUAGES.items() if code != t.language
+        kit.button(name, buttons.Language(code)) for code, name in LANGUAGES.items() if code != t.language
     ]
     return kit.screen(kit.header(heading), kit.section(text), kit.actions(link, *others))
 
 
-def for_command(t: Voice, command: str) -> Screen:
+def for_command(t: Translator, command: str) -> Screen:
     purpose = (
         t("Which book would you like to borrow?")
         if command == "/borrow"
@@ -28,12 +28,12 @@ def for_command(t: Voice, command: str) -> Screen:
     )
     by_isbn = t("Type `{command}` and an ISBN, or a link that holds one.", command=command)
     by_words = t("Type `{command}` and a title, an author, an ISBN or a link.", command=command)
-    text = f"{purpose} {by_words if t.site.has_search else by_isbn}"
-    return kit.say(text, kit.button(t("Find a book"), Action.SEARCH))
+    text = f"{purpose} {by_words if t.setup.has_search else by_isbn}"
+    return kit.say(text, kit.button(t("Find a book"), buttons.Search()))
 
 
-def everything(t: Voice, *, is_unknown: bool = False) -> Screen:
-    book = t("title, author or ISBN") if t.site.has_search else "ISBN"
+def everything(t: Translator, *, is_unknown: bool = False) -> Screen:
+    book = t("title, author or ISBN") if t.setup.has_search else "ISBN"
     commands = {
         f"/borrow {book}": t("show a book and borrow it"),
         f"/reserve {book}": t("join the queue for a book"),
@@ -52,4 +52,4 @@ def everything(t: Voice, *, is_unknown: bool = False) -> Screen:
     )
     lines = "\n".join(f"`{command}` – {purpose}" for command, purpose in commands.items())
     staff = t("For staff, in the support channel: `/library lookup` and `/library report`.")
-    return kit.screen(kit.section(f"{heading}\n{lines}"), kit.context(t.site.support_channel and staff))
+    return kit.screen(kit.section(f"{heading}\n{lines}"), kit.context(t.setup.support_channel and staff))

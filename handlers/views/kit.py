@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from handlers.actions import Action, Form
-from handlers.voice import Voice
+from handlers import buttons
+from handlers.buttons import Button, Form
+from handlers.translator import Translator
 
 Json = dict[str, Any]
 
@@ -36,9 +37,9 @@ def screen(*blocks: Json | None) -> Screen:
     return Screen([block for block in blocks if block])
 
 
-def say(text: str, *buttons: Json | None) -> Screen:
+def say(text: str, *elements: Json | None) -> Screen:
     """One of our own texts, with what can be done next."""
-    return screen(section(text), actions(*buttons))
+    return screen(section(text), actions(*elements))
 
 
 def words_in(block: Json) -> str:
@@ -112,25 +113,25 @@ def titled(title: str, *lines: str | None, image: str | None = None) -> Json:
     return block
 
 
-def button(label: str, action: Action, value: str = "", style: str | None = None) -> Json:
-    optional = {"value": value, "style": style}
-    element = {"type": "button", "text": plain(label, 75), "action_id": action.value}
+def button(label: str, does: Button, style: str | None = None) -> Json:
+    optional = {"value": does.value(), "style": style}
+    element = {"type": "button", "text": plain(label, 75), "action_id": does.action}
     return element | {name: each for name, each in optional.items() if each}
 
 
-def asking_first(t: Voice, element: Json, question: str, consequence: str) -> Json:
+def asking_first(t: Translator, element: Json, question: str, consequence: str) -> Json:
     texts = {"title": question, "text": consequence, "confirm": t("Yes"), "deny": t("No")}
     return element | {"confirm": {name: plain(text) for name, text in texts.items()}}
 
 
 def link(label: str, address: str | None, style: str | None = None) -> Json | None:
-    return button(label, Action.OPEN_URL, style=style) | {"url": address} if url(address) else None
+    return button(label, buttons.OpenUrl(), style=style) | {"url": address} if url(address) else None
 
 
-def menu(buttons: Iterable[Json]) -> Json:
+def menu(elements: Iterable[Json]) -> Json:
     """The same choices as those buttons, folded away."""
-    choices = [{"text": each["text"], "value": f"{each['action_id']} {each['value']}"} for each in buttons]
-    return {"type": "overflow", "action_id": Action.MENU.value, "options": choices}
+    choices = [{"text": each["text"], "value": f"{each['action_id']} {each['value']}"} for each in elements]
+    return {"type": "overflow", "action_id": buttons.MENU, "options": choices}
 
 
 def actions(*elements: Json | None, block_id: str | None = None) -> Json | None:
@@ -144,14 +145,14 @@ def actions(*elements: Json | None, block_id: str | None = None) -> Json | None:
     return {"type": "actions", "elements": list(kept.values())} | ({"block_id": block_id} if block_id else {})
 
 
-def pager(t: Voice, number: int, last: int, action: Action, value: Callable[[int], str]) -> list[Json | None]:
+def pager(t: Translator, number: int, last: int, turn_to: Callable[[int], Button]) -> list[Json | None]:
     turns = {number - 1: t("Previous"), number + 1: t("Next")}
-    buttons = [button(label, action, value(to)) for to, label in turns.items() if 1 <= to <= last]
+    elements = [button(label, turn_to(to)) for to, label in turns.items() if 1 <= to <= last]
     position = t("Page {number} of {last}", number=number, last=last)
-    return [context(position), actions(*buttons)] if buttons else []
+    return [context(position), actions(*elements)] if elements else []
 
 
-def lists(t: Voice, named: Mapping[str, list[str]]) -> list[Json]:
+def lists(t: Translator, named: Mapping[str, list[str]]) -> list[Json]:
     return [section("\n".join((f"*{name}*", *(lines or [t("None")])))) for name, lines in named.items()]
 
 
@@ -179,13 +180,13 @@ def checkboxes(labels: Mapping[str, str], chosen: Iterable[str]) -> Json:
     )
 
 
-def form(t: Voice, name: Form, title: str, submit: str, *blocks: Json | None) -> Json:
-    view = sheet(t, screen(*blocks))
+def form(t: Translator, name: Form, title: str, submit: str, *blocks: Json | None) -> Json:
+    view = modal(t, screen(*blocks))
     labels = {"title": plain(title, 24), "submit": plain(submit, 24), "close": plain(t("Cancel"))}
     return view | labels | {"callback_id": name.value}
 
 
-def sheet(t: Voice, content: Screen) -> Json:
+def modal(t: Translator, content: Screen) -> Json:
     """A screen as a modal."""
     return {
         "type": "modal",

@@ -2,24 +2,25 @@
 
 from datetime import datetime
 
-from handlers.actions import Action, Form
+from handlers import buttons
+from handlers.buttons import Form
+from handlers.translator import Translator
 from handlers.views import kit, refusals
 from handlers.views.kit import Json, Screen
-from handlers.voice import Voice
-from services.problems import BLOCKED
+from model.patrons import Card
+from model.refusals import BLOCKED
 from services.typed_text import LONGEST_SECRET
-from storage.patrons import Card
 
 
-def promise(t: Voice) -> str:
+def promise(t: Translator) -> str:
     return t("Your card number is stored encrypted. Your PIN is checked once and never stored.")
 
 
-def link_button(t: Voice, wanted: str = "") -> Json:
-    return kit.button(t("Link my library card"), Action.LINK, wanted, "primary")
+def link_button(t: Translator, command: str = "") -> Json:
+    return kit.button(t("Link my library card"), buttons.Link(command), "primary")
 
 
-def form(t: Voice, current: Card | None, locked_until: datetime | None) -> Json:
+def form(t: Translator, current: Card | None, locked_until: datetime | None) -> Json:
     warning = t("Slack cannot mask your PIN, so make sure that no one can see your screen.")
     return kit.form(
         t,
@@ -36,7 +37,7 @@ def form(t: Voice, current: Card | None, locked_until: datetime | None) -> Json:
     )
 
 
-def invitation(t: Voice, address: str, current: Card | None, locked_until: datetime | None) -> Screen:
+def invitation(t: Translator, address: str, current: Card | None, locked_until: datetime | None) -> Screen:
     text = t(
         "Type your card number and PIN on the library's own page, so that they never pass through Slack."
     )
@@ -49,35 +50,35 @@ def invitation(t: Voice, address: str, current: Card | None, locked_until: datet
     )
 
 
-def never_in_a_command(t: Voice) -> Screen:
+def never_in_a_command(t: Translator) -> Screen:
     return kit.say(t("Do not type a card number or a PIN in a command. Use this button."), link_button(t))
 
 
-def confirmation(t: Voice, support_id: str, blocked: bool) -> list[str]:
+def confirmation(t: Translator, support_id: str, blocked: bool) -> list[str]:
     text = t("Your support ID is {id}. Give it to the library instead of your card number.", id=support_id)
     return [f"⚠ {refusals.meaning(t, BLOCKED)}", text] if blocked else [text]
 
 
-def linked(t: Voice, card: Card) -> Screen:
+def linked(t: Translator, card: Card) -> Screen:
     heading = t("Your library card is linked")
     lines = confirmation(t, f"*{kit.escape(card.support_id)}*", card.blocked)
     tick = "" if card.blocked else "✓ "
     return kit.screen(kit.section("\n".join((f"{tick}*{heading}*", *lines))))
 
 
-def locked(t: Voice, until: datetime) -> str:
+def locked(t: Translator, until: datetime) -> str:
     return t(
         "Too many wrong guesses, so linking is locked until {time}. The library can lift the lock.",
         time=t.moment(until),
     )
 
 
-def first_step(t: Voice) -> Screen:
+def first_step(t: Translator) -> Screen:
     text = t("Find a book with `/borrow`, and see your shelf with `/library`.")
-    return kit.say(text, kit.button(t("Find a book"), Action.SEARCH))
+    return kit.say(text, kit.button(t("Find a book"), buttons.Search()))
 
 
-def card_moved(t: Voice) -> Screen:
+def card_moved(t: Translator) -> Screen:
     text = t(
         "Your library card has been linked to another Slack account, with its PIN, and is no longer "
         "linked here. "
@@ -86,7 +87,7 @@ def card_moved(t: Voice) -> Screen:
     return kit.say(text, link_button(t))
 
 
-def _replacing(t: Voice, current: Card | None) -> Json | None:
+def _replacing(t: Translator, current: Card | None) -> Json | None:
     if current is None:
         return None
     return kit.context(

@@ -1,40 +1,41 @@
 """What staff see of one patron, and what the patron hears of it. Never a card number or a title."""
 
-from handlers.actions import Action, Form
-from handlers.views import kit, linking, refusals, rows
+from handlers import buttons
+from handlers.buttons import Form
+from handlers.translator import Translator
+from handlers.views import kit, linking, refusals, reminders, rows
 from handlers.views.kit import Json, Screen
-from handlers.voice import Voice
-from services.books import Quota
-from services.courier import Kind
-from services.pubhub import PubhubRefusal
-from services.support import Finding, Miss
+from model.problems import Refused
+from model.quotas import Quota
+from model.refusals import Refusal
+from services.support.desk import NotFound, PatronSummary
 from services.typed_text import LONGEST_SECRET
 
 
-def form(t: Voice) -> Json:
+def form(t: Translator) -> Json:
     hint = t("The number is not shown again, and is not written to any message or log.")
     box = kit.text_box(LONGEST_SECRET) | {"focus_on_load": True}
     label = t("Card number or CPR number")
     return kit.form(t, Form.LOOKUP, t("Look up a patron"), t("Look up"), kit.field("card", label, box, hint))
 
 
-def not_a_mention(t: Voice) -> Screen:
+def not_a_mention(t: Translator) -> Screen:
     return kit.say(t("Type `/library lookup @` and choose the person from Slack's list."))
 
 
-def finding(t: Voice, found: Finding | Miss) -> Screen:
-    if found is Miss.CARD:
-        return kit.say(t("Unknown card: Pubhub does not know that number (#151)."))
-    if isinstance(found, Miss):
+def summary(t: Translator, found: PatronSummary | NotFound) -> Screen:
+    if found is NotFound.CARD:
+        return kit.say(t("Unknown card: the lender does not know that number, or does not take it."))
+    if isinstance(found, NotFound):
         text = t(
-            "No card with that support ID is linked in this bot, and Pubhub cannot find a card by its "
+            "No card with that support ID is linked in this bot, and the lender cannot find a card by its "
             "support ID. "
             "Look up the card number instead, or @mention the person."
         )
-        return kit.say(text, kit.button(t("Look up a card number"), Action.LOOKUP))
+        return kit.say(text, kit.button(t("Look up a card number"), buttons.Lookup()))
     heading = t("Support ID {id}", id=found.support_id) if found.support_id else t("No card is linked")
-    refused = [f"{t.moment(at)} – {refusals.for_staff(t, code)}" for code, at in found.refusals]
-    sent = [f"{t.moment(at)} – {_reminder(t, kind)}" for kind, at in found.reminders]
+    refused = [f"{t.moment(at)} – {refusals.for_staff(t, refusal)}" for refusal, at in found.refusals]
+    sent = [f"{t.moment(at)} – {reminders.kind_name(t, kind)}" for kind, at in found.reminders]
     history = {t("Latest refusals"): refused, t("Latest reminders"): sent} if found.linked_at else {}
     return kit.screen(
         kit.header(heading),
@@ -46,7 +47,7 @@ def finding(t: Voice, found: Finding | Miss) -> Screen:
     )
 
 
-def done(t: Voice, text: str, *, was_told: bool) -> Screen:
+def done(t: Translator, text: str, *, was_told: bool) -> Screen:
     told = (
         t("The patron has been told.")
         if was_told
@@ -55,13 +56,13 @@ def done(t: Voice, text: str, *, was_told: bool) -> Screen:
     return kit.say(f"✓ {text} {told}")
 
 
-def told_of_lift(t: Voice) -> Screen:
+def told_of_lift(t: Translator) -> Screen:
     return kit.say(
         t("The library has lifted the PIN lock. You can link your card now."), linking.link_button(t)
     )
 
 
-def told_of_unlink(t: Voice) -> Screen:
+def told_of_unlink(t: Translator) -> Screen:
     text = t(
         "The library has unlinked your card and erased your data here. Your loans and reservations are "
         "unchanged."
@@ -69,16 +70,16 @@ def told_of_unlink(t: Voice) -> Screen:
     return kit.say(text, linking.link_button(t))
 
 
-def help_request(t: Voice, support_id: str, code: str) -> Screen:
+def help_request(t: Translator, support_id: str, refusal: Refusal) -> Screen:
     text = t(
         "Support ID *{id}* asks for help – {refusal}.",
         id=kit.escape(support_id),
-        refusal=refusals.for_staff(t, code),
+        refusal=refusals.for_staff(t, refusal),
     )
-    return kit.say(text, kit.button(t("Look up"), Action.LOOKUP, support_id))
+    return kit.say(text, kit.button(t("Look up"), buttons.Lookup(support_id)))
 
 
-def help_asked(t: Voice, support_id: str, *, is_first: bool) -> Screen:
+def help_asked(t: Translator, support_id: str, *, is_first: bool) -> Screen:
     news = (
         t("The library's staff have been asked to help.")
         if is_first
@@ -90,7 +91,7 @@ def help_asked(t: Voice, support_id: str, *, is_first: bool) -> Screen:
     )
 
 
-def _facts(t: Voice, found: Finding) -> list[tuple[str, str]]:
+def _facts(t: Translator, found: PatronSummary) -> list[tuple[str, str]]:
     def counts(quotas: tuple[Quota, ...]) -> str:
         return "\n".join(f"{rows.media(t, quota.medium)}: {rows.usage(t, quota)}" for quota in quotas)
 
@@ -103,40 +104,30 @@ def _facts(t: Voice, found: Finding) -> list[tuple[str, str]]:
             (t("Yes") if found.blocked else t("No")) if found.linked_at else "",
         ),
         (t("PIN lock"), lock),
-        (t("Loans"), counts(found.loans)),
-        (t("Reservations"), counts(found.reservations)),
-        (t("Test card"), {True: t("Yes"), False: t("No"), None: ""}[found.is_test_card]),
+        (t("Loans"), counts(found.usage.loans)),
+        (t("Reservations"), counts(found.usage.reservations)),
+        (t("Test card"), {True: t("Yes"), False: t("No"), None: ""}[found.usage.is_test_card]),
     ]
     return [(name, value) for name, value in facts if value]
 
 
-def _failure(t: Voice, found: Finding) -> Json | None:
-    if not found.failure:
+def _failure(t: Translator, found: PatronSummary) -> Json | None:
+    failure = found.usage.failure
+    if not failure:
         return None
-    why = refusals.for_staff(t, str(found.failure.code)) if isinstance(found.failure, PubhubRefusal) else ""
-    text = t("Pubhub could not give the loans and reservations just now.")
+    why = refusals.for_staff(t, failure.refusal) if isinstance(failure, Refused) else ""
+    text = t("The loans and reservations cannot be fetched just now.")
     return kit.section(f"⚠ {text} {why}")
 
 
-def _buttons(t: Voice, found: Finding) -> list[Json]:
-    buttons = []
+def _buttons(t: Translator, found: PatronSummary) -> list[Json]:
+    elements = []
     if found.lock:
-        value = f"{found.lock.guess_id} {found.support_id or ''}".strip()
-        buttons.append(kit.button(t("Lift PIN lock"), Action.LIFT_LOCK, value))
-    if found.linked_at:
-        unlink = kit.button(
-            t("Unlink card"), Action.STAFF_UNLINK, f"{found.user_id} {found.support_id}", "danger"
+        elements.append(
+            kit.button(t("Lift PIN lock"), buttons.LiftLock(found.lock.guess_id, found.support_id or ""))
         )
+    if found.user_id and found.support_id and found.linked_at:
+        unlink = kit.button(t("Unlink card"), buttons.StaffUnlink(found.user_id, found.support_id), "danger")
         consequence = t("The patron's data in the bot is erased, and they are told.")
-        buttons.append(kit.asking_first(t, unlink, t("Unlink this card?"), consequence))
-    return buttons
-
-
-def _reminder(t: Voice, kind: Kind) -> str:
-    return {
-        Kind.LAST_CALL: t("last call"),
-        Kind.BORROWED: t("a loan went through"),
-        Kind.NOT_BORROWED: t("a loan was not made"),
-        Kind.READY: t("a reservation is ready"),
-        Kind.LOAN_ENDS: t("a loan ends soon"),
-    }[kind]
+        elements.append(kit.asking_first(t, unlink, t("Unlink this card?"), consequence))
+    return elements

@@ -1,13 +1,13 @@
 """Unlinking."""
 
-from handlers.actions import Action
+from handlers import buttons
+from handlers.translator import Translator
 from handlers.views import kit
 from handlers.views.kit import Json, Screen
-from handlers.voice import Voice
-from storage.patrons import Patron
+from model.patrons import Patron
 
 
-def confirm_unlink(t: Voice, patron: Patron) -> Screen:
+def confirm_unlink(t: Translator, patron: Patron) -> Screen:
     if patron.card:
         text = t(
             "Unlink your card? Your card number, settings and reminders are erased here. "
@@ -15,16 +15,16 @@ def confirm_unlink(t: Voice, patron: Patron) -> Screen:
         )
     else:
         text = t("No card is linked. Erase your settings and anything else that is stored about you?")
-    erase = kit.button(t("Unlink and erase"), Action.UNLINK, style="danger")
-    return kit.say(text, erase, kit.button(t("Keep it"), Action.KEEP_CARD))
+    erase = kit.button(t("Unlink and erase"), buttons.Unlink(), style="danger")
+    return kit.say(text, erase, kit.button(t("Keep it"), buttons.KeepCard()))
 
 
-def unlinked(t: Voice) -> Screen:
+def unlinked(t: Translator) -> Screen:
     text = t("Your card is unlinked, and your data is erased.")
     return kit.screen(kit.section(f"✓ {text}"), what_outlasts(t))
 
 
-def what_outlasts(t: Voice) -> Json | None:
+def what_outlasts(t: Translator) -> Json | None:
     return kit.context(
         t(
             "To protect cards, wrong PIN guesses are kept for 7 days, and the log of what staff did for "
@@ -33,5 +33,5 @@ def what_outlasts(t: Voice) -> Json | None:
     )
 
 
-def kept(t: Voice) -> Screen:
+def kept(t: Translator) -> Screen:
     return kit.say(t("Nothing was changed."))

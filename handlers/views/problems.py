@@ -1,15 +1,15 @@
 """Every failure as a sentence on what happened and what to do next."""
 
-from handlers.actions import Action
+from handlers import buttons
+from handlers.translator import N_, Translator
 from handlers.views import kit, linking, refusals, rows
 from handlers.views.kit import Json, Screen
-from handlers.voice import N_, Voice
-from services import problems
-from services.borchk import BorChkRefusal, Status
+from model import problems
+from model.problems import BadInput, Mistake, PinLocked, Refused, WrongPin
 from services.courier import DeliveryInDoubt, NotDelivered
-from services.problems import BadInput, Mistake, PinLocked, Refused, WrongPin
-from services.typed_text import LONGEST_SEARCH, LONGEST_TEXT
-from services.upstream import UpstreamError
+from services.discovery.book_names import LONGEST_SEARCH
+from services.typed_text import LONGEST_TEXT
+from services.upstream import Unavailable, UpstreamError
 
 _MISTAKES = {
     Mistake.TOO_LONG: N_("That is too long. A search can have {search} characters, and a link {link}."),
@@ -29,7 +29,7 @@ _MISTAKES = {
     Mistake.CARD: N_("Type the number, in at most 64 characters."),
     Mistake.PIN: N_("Type the PIN that belongs to the card."),
     Mistake.EMAIL: N_("That is not a valid e-mail address. Correct it, or leave it empty."),
-    Mistake.PHONE: N_("Pubhub takes Danish mobile numbers of 8 digits, such as +45 12 34 56 78."),
+    Mistake.PHONE: N_("Type a Danish mobile number of 8 digits, such as +45 12 34 56 78."),
     Mistake.LEAD_DAYS: N_("Choose at least one day, or turn off reminders about loans."),
 }
 _FIELDS = {
@@ -42,9 +42,9 @@ _FIELDS = {
 _PLAIN: dict[type[Exception], str] = {
     problems.NotLinked: N_("Link your library card first. You do it once, and then go on from here."),
     problems.LoanUnderWay: N_("That loan is already under way. You will get the answer in a moment."),
-    problems.LoanMayLand: N_("Pubhub may still be working on your last attempt. Try again in 2 minutes."),
+    problems.LoanMayLand: N_("Your last attempt may still go through. Try again in 2 minutes."),
     problems.LoanInDoubt: N_(
-        "Pubhub did not say whether the loan went through. You need not try again: "
+        "I did not hear whether the loan went through. You need not try again: "
         "I will check, and send you a message."
     ),
     problems.SearchIsOff: N_(
@@ -64,10 +64,10 @@ _PLAIN: dict[type[Exception], str] = {
 }
 
 
-def sentence(t: Voice, error: Exception, reference: str) -> str:
+def sentence(t: Translator, error: Exception, reference: str) -> str:
     match error:
         case Refused():
-            return refusals.meaning(t, error.code, error.frees_at)
+            return refusals.meaning(t, error.refusal, error.frees_at)
         case BadInput():
             return " ".join(_mistake(t, mistake) for mistake in error.mistakes)
         case WrongPin():
@@ -80,53 +80,49 @@ def sentence(t: Voice, error: Exception, reference: str) -> str:
     return f"{_failure(t, error)} " + t("Reference: {id}", id=reference)
 
 
-def by_field(t: Voice, error: Exception) -> dict[str, str]:
+def by_field(t: Translator, error: Exception) -> dict[str, str]:
     """The same, for the fields of a form that is still open."""
     if isinstance(error, BadInput):
         return {_FIELDS.get(mistake, "book"): _mistake(t, mistake) for mistake in error.mistakes}
     return {"pin": sentence(t, error, "")} if isinstance(error, WrongPin | PinLocked) else {}
 
 
-def screen(t: Voice, error: Exception, reference: str, *, wanted: str, has_card: bool) -> Screen:
+def screen(t: Translator, error: Exception, reference: str, *, command: str, has_card: bool) -> Screen:
     text = sentence(t, error, reference)
-    buttons: list[Json | None] = []
+    elements: list[Json | None] = []
     match error:
         case Refused():
-            buttons = refusals.next_steps(t, error.code, error.book, has_card=has_card)
+            elements = refusals.next_steps(t, error.refusal, error.book, has_card=has_card)
             if error.book and error.book.title:
-                return kit.screen(rows.summary(t, error.book, None), *kit.say(text, *buttons).blocks)
+                return kit.screen(rows.summary(t, error.book, None), *kit.say(text, *elements).blocks)
         case problems.NotLinked():
-            buttons = [linking.link_button(t, wanted)]
+            elements = [linking.link_button(t, command)]
         case WrongPin() | UpstreamError(service="BorChk") | BadInput(mistakes=(Mistake.PIN,)):
-            buttons = [kit.button(t("Try again"), Action.LINK, wanted)]
+            elements = [kit.button(t("Try again"), buttons.Link(command))]
         case BadInput(mistakes=(Mistake.EMAIL | Mistake.PHONE | Mistake.LEAD_DAYS, *_)):
-            buttons = [kit.button(t("Settings"), Action.SETTINGS)]
-    return kit.say(text, *buttons)
+            elements = [kit.button(t("Settings"), buttons.Settings())]
+    return kit.say(text, *elements)
 
 
-def _mistake(t: Voice, mistake: Mistake) -> str:
+def _mistake(t: Translator, mistake: Mistake) -> str:
     return t(_MISTAKES[mistake], search=LONGEST_SEARCH, link=LONGEST_TEXT)
 
 
-def _failure(t: Voice, error: Exception) -> str:
+def _failure(t: Translator, error: Exception) -> str:
     match error:
-        case BorChkRefusal(status=Status.NOT_IN_MUNICIPALITY):
-            return t(refusals.NOT_RESIDENT)
-        case BorChkRefusal() if error.status is not Status.SERVICE_UNAVAILABLE:
+        case Unavailable(service="BorChk"):
             return t(
-                "The library's card check is not set up for this. It was not a wrong guess. Tell the library."
+                "The card check does not answer just now. It was not a wrong guess. "
+                "Try again in a few minutes."
             )
         case UpstreamError(service="BorChk"):
             return t(
-                "The card check does not answer just now. It was not a wrong guess. Try again in a few "
-                "minutes."
+                "The library's card check is not set up for this. It was not a wrong guess. Tell the library."
             )
         case UpstreamError(service="FBI"):
             return t("Search does not work just now. Use the book's ISBN, or a link that holds it.")
         case NotDelivered() | DeliveryInDoubt():
             return t("Slack did not accept that just now. Try again, and tell the library if it goes on.")
         case UpstreamError():
-            return t(
-                "Pubhub, the library's lending service, does not answer just now. Try again in a few minutes."
-            )
+            return t("The library's lending service does not answer just now. Try again in a few minutes.")
     return t("Something went wrong on our side. Try again, and tell the library if it goes on.")

@@ -4,17 +4,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
 
-from handlers.actions import Action
+from handlers import buttons
+from handlers.translator import Translator
 from handlers.views import kit, refusals, rows
 from handlers.views.kit import Json, Screen
-from handlers.voice import Voice
-from services.courier import Kind, Reminder
+from model.reminders import Reminder, ReminderKind
+from model.shelves import Part
 
 _MOST_WITH_BUTTONS = 18
 _MOST_NAMED = 60
 
 
-def message(t: Voice, reminders: Sequence[Reminder]) -> Screen:
+def message(t: Translator, reminders: Sequence[Reminder]) -> Screen:
     """The reminders come sorted by kind, the most urgent first."""
     blocks: list[Json | None] = []
     reminders = _merged(reminders)
@@ -24,9 +25,9 @@ def message(t: Voice, reminders: Sequence[Reminder]) -> Screen:
     if rest := reminders[_MOST_WITH_BUTTONS:]:
         lines = [kit.cut(rows.title(t, each.book), 45) for each in rest[:_MOST_NAMED]]
         more = t("And {count} more:", count=len(rest))
-        lists = {"loans=1": t("My loans"), "reservations=1": t("My reservations")}
-        buttons = [kit.button(label, Action.LIST, page) for page, label in lists.items()]
-        blocks += [kit.section(kit.plain("\n".join((more, *lines)))), kit.actions(*buttons)]
+        lists = {Part.LOANS: t("My loans"), Part.RESERVATIONS: t("My reservations")}
+        elements = [kit.button(label, buttons.ListPage(part)) for part, label in lists.items()]
+        blocks += [kit.section(kit.plain("\n".join((more, *lines)))), kit.actions(*elements)]
     footer = kit.context(t("Change your reminders with `/library settings`."))
     return kit.screen(*blocks, footer)
 
@@ -37,22 +38,33 @@ def with_outcome(message: Json, block_id: str, outcome: Screen) -> Screen:
     return kit.screen(*(line if block.get("block_id") == block_id else block for block in message["blocks"]))
 
 
-def _heading(t: Voice, kind: Kind, count: int) -> str:
+def kind_name(t: Translator, kind: ReminderKind) -> str:
+    """A kind of reminder in a few words, for staff and for the export."""
     return {
-        Kind.LAST_CALL: t.plural(
+        ReminderKind.LAST_CALL: t("last call"),
+        ReminderKind.BORROWED: t("a loan went through"),
+        ReminderKind.NOT_BORROWED: t("a loan was not made"),
+        ReminderKind.READY: t("a reservation is ready"),
+        ReminderKind.LOAN_ENDS: t("a loan ends soon"),
+    }[kind]
+
+
+def _heading(t: Translator, kind: ReminderKind, count: int) -> str:
+    return {
+        ReminderKind.LAST_CALL: t.plural(
             "Last call: a reservation lapses soon", "Last call: reservations lapse soon", count
         ),
-        Kind.BORROWED: t.plural("The loan went through", "The loans went through", count),
-        Kind.NOT_BORROWED: t.plural("The loan was not made", "The loans were not made", count),
-        Kind.READY: t.plural("Your reservation is ready", "Your reservations are ready", count),
-        Kind.LOAN_ENDS: t.plural("Your loan ends soon", "Your loans end soon", count),
+        ReminderKind.BORROWED: t.plural("The loan went through", "The loans went through", count),
+        ReminderKind.NOT_BORROWED: t.plural("The loan was not made", "The loans were not made", count),
+        ReminderKind.READY: t.plural("Your reservation is ready", "Your reservations are ready", count),
+        ReminderKind.LOAN_ENDS: t.plural("Your loan ends soon", "Your loans end soon", count),
     }[kind]
 
 
 def _merged(reminders: Sequence[Reminder]) -> list[Reminder]:
     """A book that is ready, and that could not be borrowed for the patron, is one item."""
     ready = {each.book.isbn: each.book for each in reminders if each.book.reservation}
-    failed = {each.book.isbn for each in reminders if each.kind is Kind.NOT_BORROWED}
+    failed = {each.book.isbn for each in reminders if each.kind is ReminderKind.NOT_BORROWED}
     return [
         replace(each, book=ready.get(each.book.isbn, each.book))
         for each in reminders
@@ -60,14 +72,14 @@ def _merged(reminders: Sequence[Reminder]) -> list[Reminder]:
     ]
 
 
-def _item(t: Voice, reminder: Reminder) -> list[Json | None]:
+def _item(t: Translator, reminder: Reminder) -> list[Json | None]:
     # Without covers: one that Slack cannot fetch would cost a second post.
-    book, code = replace(reminder.book, cover_url=None), reminder.refusal_code
-    if reminder.kind is not Kind.NOT_BORROWED:
-        return [rows.summary(t, book), kit.actions(*rows.buttons(t, book))]
-    reason = t("The attempt was interrupted, and Pubhub lists no such loan on your card.")
-    reason = refusals.meaning(t, code, reminder.frees_at) if code else reason
-    steps = refusals.next_steps(t, code, book, has_card=True) if code else []
-    again = kit.button(t("Try again"), Action.SHOW, book.isbn)
+    book, refusal = replace(reminder.book, cover_url=None), reminder.refusal
+    if reminder.kind is not ReminderKind.NOT_BORROWED:
+        return [rows.summary(t, book), kit.actions(*rows.actions_for(t, book))]
+    reason = t("The attempt was interrupted, and the library lists no such loan on your card.")
+    reason = refusals.meaning(t, refusal, reminder.frees_at) if refusal else reason
+    steps = refusals.next_steps(t, refusal, book, has_card=True) if refusal else []
+    again = kit.button(t("Try again"), buttons.Show(book.isbn))
     deadline = rows.status(t, book) if book.reservation else None
     return [rows.summary(t, book, reason, deadline), kit.actions(again, *steps)]

@@ -1,17 +1,15 @@
 """What staff see of the library as a whole: the report, and alerts."""
 
+from handlers.translator import Translator
 from handlers.views import kit, refusals, rows
 from handlers.views.kit import Screen
-from handlers.voice import Voice
-from services import incidents
-from services.books import MEDIA
-from services.pubhub import Medium, Terms
-from services.support import Deed, Report
-from storage.audit import Entry
-from storage.incidents import Incident
+from model.catalogue import MEDIA, Medium
+from model.quotas import Terms
+from model.staff import Incident, StaffAction, StaffLogEntry, Trouble
+from services.support.report import Report
 
 
-def report(t: Voice, found: Report) -> Screen:
+def report(t: Translator, found: Report) -> Screen:
     profile, heading = found.profile, t("Library report")
     counts = [
         (
@@ -23,7 +21,7 @@ def report(t: Voice, found: Report) -> Screen:
     ]
     lists = {
         t("Refusals this month"): [
-            f"{count} × {refusals.for_staff(t, code)}" for code, count in found.refusals
+            f"{count} × {refusals.for_staff(t, refusal)}" for refusal, count in found.refusals
         ],
         t("Latest lookups and actions"): [_entry(t, entry) for entry in found.latest],
     }
@@ -31,7 +29,7 @@ def report(t: Voice, found: Report) -> Screen:
         kit.header(kit.joined(heading, profile.name if profile else None)),
         kit.fields((rows.media(t, medium), _terms(t, profile.terms(medium))) for medium in MEDIA)
         if profile
-        else kit.section("⚠ " + t("Pubhub could not give the library's profile just now.")),
+        else kit.section("⚠ " + t("The library's profile cannot be fetched just now.")),
         kit.DIVIDER,
         kit.fields(counts),
         kit.context(
@@ -41,9 +39,9 @@ def report(t: Voice, found: Report) -> Screen:
     )
 
 
-def alert(t: Voice, incident: Incident) -> Screen:
-    nature, _, subject = incident.kind.partition(":")
-    if nature == incidents.CEILING:
+def alert(t: Translator, incident: Incident) -> Screen:
+    subject = incident.subject
+    if incident.trouble is Trouble.CEILING:
         subject = rows.media(t, Medium(subject)) if Medium(subject) in MEDIA else t("Loans")
         begun = t(
             "{subject}: the library's monthly ceiling is reached ({code}). Loans are refused until the "
@@ -52,7 +50,7 @@ def alert(t: Voice, incident: Incident) -> Screen:
             code=incident.code,
         )
         over = t("{subject}: the monthly ceiling no longer stops loans.", subject=subject)
-    elif nature == incidents.CREDENTIALS:
+    elif incident.trouble is Trouble.CREDENTIALS:
         begun = t(
             "{subject} rejects the library's credentials ({code}). Run `pubhub-bot doctor` for the remedy.",
             subject=subject,
@@ -69,7 +67,7 @@ def alert(t: Voice, incident: Incident) -> Screen:
     return kit.say(f"✓ {over}" if incident.over else f"⚠ {begun}")
 
 
-def _terms(t: Voice, terms: Terms) -> str:
+def _terms(t: Translator, terms: Terms) -> str:
     def figure(value: int | None, warning: int | None = None) -> str:
         text = t.number(value) if value else t("not given")
         return t("{limit} (warning at {warning})", limit=text, warning=t.number(warning)) if warning else text
@@ -85,7 +83,14 @@ def _terms(t: Voice, terms: Terms) -> str:
     )
 
 
-def _entry(t: Voice, entry: Entry) -> str:
-    deed = {Deed.LOOKUP: t("lookup"), Deed.LIFT_LOCK: t("PIN lock lifted"), Deed.UNLINK: t("card unlinked")}
+def action_name(t: Translator, action: StaffAction) -> str:
+    return {
+        StaffAction.LOOKUP: t("lookup"),
+        StaffAction.LIFT_LOCK: t("PIN lock lifted"),
+        StaffAction.UNLINK: t("card unlinked"),
+    }[action]
+
+
+def _entry(t: Translator, entry: StaffLogEntry) -> str:
     support_id = kit.escape(entry.support_id or t("no support ID"))
-    return kit.joined(t.moment(entry.at), f"<@{entry.staff_id}>", deed[Deed(entry.action)], support_id)
+    return kit.joined(t.moment(entry.at), f"<@{entry.staff_id}>", action_name(t, entry.action), support_id)

@@ -1,14 +1,14 @@
 """The settings form."""
 
-from handlers.actions import Action, Form
+from handlers import buttons
+from handlers.buttons import Form
+from handlers.translator import LANGUAGES, Translator
 from handlers.views import kit
 from handlers.views.kit import Json, Screen
-from handlers.voice import LANGUAGES, Voice
-from services.accounts import LEAD_DAYS
-from storage.patrons import Patron, Preferences
+from model.patrons import LEAD_DAYS, Patron, Preferences
 
 
-def form(t: Voice, now: Preferences) -> Json:
+def form(t: Translator, now: Preferences) -> Json:
     kinds = {
         "loans": t("A loan ends soon"),
         "ready": t("A reservation is ready"),
@@ -23,7 +23,11 @@ def form(t: Voice, now: Preferences) -> Json:
     hours = {str(hour): t("{hour}:00", hour=str(hour).zfill(2)) for hour in range(24)}
     languages = {"slack": t("The library's default"), **LANGUAGES}
     quiet = t("In your Slack time zone. Choose the same hour twice for no quiet hours.")
-    contact = t("For Pubhub's own notice when a reservation is ready.")
+    contact = t("For the library's own notice when a reservation is ready.")
+    contact_fields = (
+        kit.field("email", t("E-mail"), kit.text_box(254, now.email), contact, optional=True),
+        kit.field("phone", t("Mobile number"), kit.text_box(30, now.phone), contact, optional=True),
+    )
     return kit.form(
         t,
         Form.SETTINGS,
@@ -36,16 +40,15 @@ def form(t: Voice, now: Preferences) -> Json:
         ),
         kit.field("quiet_from", t("Quiet hours begin"), kit.select(hours, str(now.quiet_from))),
         kit.field("quiet_until", t("Quiet hours end"), kit.select(hours, str(now.quiet_until)), quiet),
-        kit.field("email", t("E-mail"), kit.text_box(254, now.email), contact, optional=True),
-        kit.field("phone", t("Mobile number"), kit.text_box(30, now.phone), contact, optional=True),
+        *(contact_fields if t.setup.lender.takes_contact_details else ()),
     )
 
 
-def saved(t: Voice, patron: Patron) -> Screen:
+def saved(t: Translator, patron: Patron) -> Screen:
     text = "✓ " + t("Your settings are saved.")
     if not (patron.card and patron.preferences.contact_unsent):
         return kit.say(text)
     unsent = t(
         "Your contact details did not reach your existing reservations. Save again later to send them."
     )
-    return kit.say(f"{text} {unsent}", kit.button(t("Settings"), Action.SETTINGS))
+    return kit.say(f"{text} {unsent}", kit.button(t("Settings"), buttons.Settings()))

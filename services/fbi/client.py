@@ -7,10 +7,10 @@ from urllib.parse import urlencode
 
 import aiohttp
 
+from model.catalogue import Medium
 from services.clock import Clock, system_clock
 from services.fbi import query
 from services.fbi.query import SERVICE, Hits
-from services.pubhub import Medium
 from services.upstream import DEFAULT_LIMITS, Limits, MalformedReply, Upstream, UpstreamError
 
 

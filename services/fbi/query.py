@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from typing import TypeVar
 
-from services.pubhub import Medium
+from model.catalogue import Medium
 from services.upstream import Fault, MalformedReply
 
 T = TypeVar("T")

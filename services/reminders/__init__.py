@@ -1,6 +1,6 @@
 """Reminders that arrive once and on time. docs/reminders.md gives the rules."""
 
+from services.reminders.checks import Reminders, Totals
 from services.reminders.pacing import Pace
-from services.reminders.rounds import Outcome, Rounds
 
-__all__ = ["Outcome", "Pace", "Rounds"]
+__all__ = ["Pace", "Reminders", "Totals"]

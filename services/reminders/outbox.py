@@ -1,56 +1,52 @@
-"""Sends one card's messages exactly once: claim the rows, post with a key, mark them sent."""
+"""Sends a card's messages exactly once: claim the rows, post with a key, mark them sent."""
 
 import secrets
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
 
+from model.patrons import Patron
+from model.reminders import ReminderKind
 from services.clock import Clock
-from services.courier import Courier, Kind, NotDelivered
+from services.courier import Courier, NotDelivered
 from services.reminders.plan import Stage
 from storage import notices, schedule
 from storage.database import Database
-from storage.patrons import Patron
+from storage.schedule import Claim
 
 
 class LeaseLost(Exception):
     """The visit took so long that another process has the card now."""
 
 
+@dataclass(frozen=True)
+class Sent:
+    told: Mapping[str, int]
+    has_doubts: bool
+
+
 class Outbox:
-    def __init__(self, db: Database, courier: Courier, claim: schedule.Claim, clock: Clock) -> None:
-        self.told: dict[str, int] = {}  # The most urgent stage that has gone out, by subject.
-        self.has_doubts = False
+    def __init__(self, db: Database, courier: Courier, clock: Clock) -> None:
         self._db = db
         self._courier = courier
-        self._claim = claim
         self._clock = clock
 
-    async def load(self) -> None:
-        """Learn what has gone out. A message that was claimed but never marked is looked for in the DM."""
-        card = self._claim.card
-        found = await notices.of_card(self._db, card) if self._claim.has_notices else []
-        for message, claimed_at in {
-            each.message: each.claimed_at for each in found if not each.sent_at
-        }.items():
-            arrived = None
-            if claimed_at + schedule.IN_DOUBT_FOR <= self._clock():
-                arrived = await self._courier.was_delivered(self._claim.patron.user_id, message, claimed_at)
-            if arrived is None:
-                self.has_doubts = True  # It counts as told until Slack can say.
-            elif arrived:
-                await notices.mark_sent(self._db, card, message, claimed_at)
-            else:
-                await notices.withdraw(self._db, card, message)
-                found = [each for each in found if each.message != message]
-        self.told = {
-            each.subject: each.stage for each in sorted(found, key=lambda x: -x.stage) if each.subject
-        }
+    async def sent(self, claim: Claim) -> Sent:
+        """What has gone out. A message that was claimed but never marked is looked for in the DM."""
+        found = await notices.of_card(self._db, claim.card) if claim.has_notices else []
+        unmarked = {each.message: each.claimed_at for each in found if not each.sent_at}
+        arrived = {key: await self._settle(claim, key, claimed_at) for key, claimed_at in unmarked.items()}
+        counted = [each for each in found if arrived.get(each.message) is not False]
+        most_urgent_last = sorted(counted, key=lambda each: -each.stage)
+        told = {each.subject: each.stage for each in most_urgent_last if each.subject}
+        return Sent(told, has_doubts=None in arrived.values())
 
-    async def send(self, patron: Patron, stages: Sequence[Stage]) -> None:
-        card, key = self._claim.card, secrets.token_hex(16)
-        stages = sorted(stages, key=lambda x: (list(Kind).index(x.reminder.kind), x.notice.matters_until))
-        if not await notices.claim(
-            self._db, self._claim, key, [each.notice for each in stages], self._clock()
-        ):
+    async def send(self, claim: Claim, patron: Patron, stages: Sequence[Stage]) -> None:
+        """Post one message. If that ends in doubt, its rows stay claimed until `sent` has looked."""
+        card, key = claim.card, secrets.token_hex(16)
+        order = list(ReminderKind)
+        stages = sorted(stages, key=lambda each: (order.index(each.reminder.kind), each.notice.matters_until))
+        if not await notices.claim(self._db, claim, key, [each.notice for each in stages], self._clock()):
             raise LeaseLost
         try:
             await self._courier.deliver(patron, key, [each.reminder for each in stages])
@@ -58,4 +54,14 @@ class Outbox:
             await notices.withdraw(self._db, card, key)
             raise
         await notices.mark_sent(self._db, card, key, self._clock())
-        self.told |= {each.notice.subject: each.notice.stage for each in stages}
+
+    async def _settle(self, claim: Claim, key: str, claimed_at: datetime) -> bool | None:
+        """Whether the message arrived. None while that cannot be told."""
+        if self._clock() < claimed_at + schedule.IN_DOUBT_FOR:
+            return None
+        arrived = await self._courier.was_delivered(claim.patron.user_id, key, claimed_at)
+        if arrived:
+            await notices.mark_sent(self._db, claim.card, key, claimed_at)
+        elif arrived is False:
+            await notices.withdraw(self._db, claim.card, key)
+        return arrived

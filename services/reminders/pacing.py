@@ -7,6 +7,7 @@ from contextlib import asynccontextmanager
 from dataclasses import dataclass
 from datetime import datetime
 
+from services.courier import NotDelivered
 from services.upstream import Upstream
 
 _GIVE_WAY_FOR = 1.0
@@ -36,9 +37,14 @@ class Pacer:
     def is_paused(self, now: datetime) -> bool:
         return self.no_posts_until is not None and now < self.no_posts_until
 
+    def check_not_paused(self, now: datetime) -> None:
+        """Raise while Slack has asked for a pause."""
+        if self.no_posts_until and self.is_paused(now):
+            raise NotDelivered("paused", self.no_posts_until - now)
+
     @asynccontextmanager
     async def turn(self) -> AsyncIterator[None]:
-        """Wait for the right to make one call to Pubhub."""
+        """Wait for the right to make one call to the lender."""
         patience_ends = time.monotonic() + _GIVE_WAY_FOR
         while self._upstream.in_flight > self._ours and time.monotonic() < patience_ends:  # noqa: ASYNC110
             await asyncio.sleep(0.02)

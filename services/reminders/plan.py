@@ -4,12 +4,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
-from services import books
-from services.courier import Kind, Reminder
-from services.pubhub import Loan, Reservation
+from model.books import Book
+from model.loans import Loan, Reservation
+from model.patrons import Card, Preferences
+from model.reminders import Reminder, ReminderKind
 from services.reminders.quiet import QuietHours
 from storage.notices import NewNotice
-from storage.patrons import Card, Preferences
 
 LAST_CALL_HOURS = 6
 TOGETHER = timedelta(hours=1)
@@ -29,17 +29,20 @@ class Stage:
 
 
 def of_loans(
-    loans: Iterable[Loan], card: Card, wishes: Preferences, quiet: QuietHours, now: datetime
+    loans: Iterable[Loan], card: Card, preferences: Preferences, quiet: QuietHours, now: datetime
 ) -> list[Stage]:
+    """The reminders that each loan is due before it ends."""
     return [
         Stage(
-            NewNotice(card.key("loan", loan.isbn, loan.expires), days * 24, Kind.LOAN_ENDS, loan.expires),
-            Reminder(Kind.LOAN_ENDS, books.on_loan(loan)),
+            NewNotice(
+                card.key("loan", loan.isbn, loan.expires), days * 24, ReminderKind.LOAN_ENDS, loan.expires
+            ),
+            Reminder(ReminderKind.LOAN_ENDS, Book.on_loan(loan)),
             quiet.move(at, loan.expires),
         )
         for loan in loans
-        if wishes.loan_reminders and loan.expires and loan.expires > now
-        for days, at in _loan_times(loan.began, loan.expires, wishes.lead_days).items()
+        if preferences.loan_reminders and loan.expires and loan.expires > now
+        for days, at in _loan_times(loan.began, loan.expires, preferences.lead_days).items()
     ]
 
 
@@ -53,19 +56,24 @@ def _loan_times(began: datetime | None, ends: datetime, lead_days: Iterable[int]
 
 
 def of_reservations(
-    reservations: Iterable[Reservation], card: Card, wishes: Preferences, quiet: QuietHours, now: datetime
+    reservations: Iterable[Reservation],
+    card: Card,
+    preferences: Preferences,
+    quiet: QuietHours,
+    now: datetime,
 ) -> list[Stage]:
+    """The reminders that each ready reservation is due: one at once, and a last call."""
     stages = []
     for reservation in (each for each in reservations if each.isbn and each.is_ready(now)):
         deadline = reservation.expires
         subject = card.key("reservation", reservation.isbn, deadline or reservation.created)
-        times = [(Kind.READY, _AT_ONCE, _ALWAYS)] if wishes.ready_reminders else []
-        if wishes.last_calls and deadline:
+        times = [(ReminderKind.READY, _AT_ONCE, _ALWAYS)] if preferences.ready_reminders else []
+        if preferences.last_calls and deadline:
             at = quiet.move(deadline - timedelta(hours=LAST_CALL_HOURS), deadline)
-            times.append((Kind.LAST_CALL, LAST_CALL_HOURS, at))
+            times.append((ReminderKind.LAST_CALL, LAST_CALL_HOURS, at))
         for kind, hours, at in times:
             notice = NewNotice(subject, hours, kind, deadline or now + UNDATED_FOR)
-            stages.append(Stage(notice, Reminder(kind, books.reserved(reservation)), at))
+            stages.append(Stage(notice, Reminder(kind, Book.reserved(reservation)), at))
     return stages
 
 

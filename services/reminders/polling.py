@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 
-from services.pubhub import Reservation
+from model.loans import Reservation
 
 # The first two stay a little under the 15 and 60 minutes that are promised, to leave room for a tick.
 NEARLY_READY = timedelta(minutes=14, seconds=30)
@@ -16,6 +16,7 @@ _GOLDEN_RATIO = 0.6180339887
 
 
 def period_for(reservations: Iterable[Reservation], now: datetime) -> timedelta:
+    """The nearer a reservation is to being ready, the more often the list is read."""
     expected = [each.expected or now for each in reservations if each.is_queued]
     if not expected:
         return IDLE

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
+from model.patrons import Patron
 from services.clock import zone_named
-from storage.patrons import Patron
 
 # An evening notice is sent this early, so that a delay does not carry it into the night.
 _MARGIN = timedelta(minutes=30)
@@ -21,7 +21,7 @@ class QuietHours:
     @classmethod
     def of(cls, patron: Patron) -> "QuietHours":
         return cls(
-            patron.preferences.quiet_from, patron.preferences.quiet_until, zone_named(patron.account.timezone)
+            patron.preferences.quiet_from, patron.preferences.quiet_until, zone_named(patron.profile.timezone)
         )
 
     def end_after(self, moment: datetime) -> datetime | None:

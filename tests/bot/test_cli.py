@@ -89,7 +89,7 @@ async def test_sigterm_finishes_the_loan_in_hand_and_the_log_keeps_no_secret(wor
 
 async def test_remind_is_one_pass_that_reads_every_card(world, run, patron, free):
     await patron.sets(quiet_from="0", quiet_until="0")
-    await world.library.reminders.tick()
+    await world.services.reminders.tick()
     world.lender.lend(patron.card, free).age(world.clock() + timedelta(2))
     for sent in (1, 0):
         status, output = await run("remind")

@@ -104,6 +104,6 @@ async def test_fbis_own_words_reach_the_terminal_and_nothing_else(world, caplog)
     world.fbi.add("search", "broken")
     assert "Internal server error" in (await findings(world))["FBI search"].text
     with pytest.raises(UpstreamError) as raised:
-        await world.bot.fbi.search("andersen")
+        await world.bot.clients.fbi.search("andersen")
     assert "Internal" not in f"{raised.value} {raised.value!r} {raised.value.reason} {caplog.text}"
     assert "invalid_client" in (await findings(world, FBI_CLIENT_SECRET="wrong"))["FBI search"].text

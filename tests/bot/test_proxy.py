@@ -23,7 +23,7 @@ async def test_every_call_and_the_socket_go_through_the_proxy(proxy, world):
     assert proxy.bypassed == []
 
     opened = len(proxy.tunnels)
-    await world.bot.pubhub.library_profile()
+    await world.bot.clients.pubhub.library_profile()
     assert len(proxy.tunnels) == opened
 
     old = world.people.sockets[0]
@@ -44,7 +44,7 @@ async def test_loopback_is_not_proxied_whatever_slacks_sdk_finds_in_the_environm
 async def test_no_proxy_holds_for_slack_too(proxy, world, monkeypatch):
     monkeypatch.setenv("HTTPS_PROXY", proxy.url)
     await world.start(**proxy.settings(), NO_PROXY="slack.test")
-    await world.bot.pubhub.library_profile()
+    await world.bot.clients.pubhub.library_profile()
     assert (proxy.tunnels, proxy.bypassed) == (["pubhub.test"], ["slack.test"])
 
 
@@ -52,7 +52,7 @@ async def test_http_proxy_alone_carries_the_web_api_and_nothing_else(proxy, worl
     await world.start(**proxy.settings() | {"HTTPS_PROXY": None, "http_proxy": proxy.url})
     assert (await world.bot.courier.slack.identity())["ok"]
     with pytest.raises(NotSent):
-        await world.bot.pubhub.library_profile()
+        await world.bot.clients.pubhub.library_profile()
     assert (proxy.tunnels, set(proxy.bypassed)) == (["slack.test"], {"pubhub.test"})
 
 
@@ -62,7 +62,7 @@ async def test_without_a_tunnel_nothing_was_sent(proxy, world, patron, free, ref
     proxy.refusals = dict.fromkeys(HOSTS.values(), refusal)
     await world.start(**proxy.settings())
     with pytest.raises(NotSent, match="proxy"):
-        await world.bot.pubhub.create_loan(free, patron.card.card)
+        await world.bot.clients.pubhub.create_loan(free, patron.card.card)
     with pytest.raises(NotDelivered, match="proxy"):
         await world.bot.courier.slack.write("chat.postMessage", {"channel": patron.id, "blocks": []})
 

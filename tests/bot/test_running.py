@@ -29,6 +29,6 @@ async def test_work_that_outlasts_the_allowance_is_cut_short_and_done_later(
     async with world.another_bot() as bot, running.started(bot, answers=False) as worker:
         await asyncio.wait_for(world.slack.faults.stalling.wait(), 30)
     assert "cut short" in caplog.text
-    assert (len(worker.work), patron.dms) == (0, [])
+    assert (len(worker.tasks), patron.dms) == (0, [])
     await world.passes(minutes=1)
     assert len(patron.dms) == 1

@@ -35,9 +35,9 @@ async def test_bad_requests_are_refused(world, http, body, headers, status):
 
 async def test_another_workspace_is_refused(world, patron):
     world.people.team = "T0OTHER"
-    for deed in (patron.says("/library"), patron.forges("unlink", ""), patron.opens_home()):
+    for action in (patron.says("/library"), patron.forges("unlink", ""), patron.opens_home()):
         with pytest.raises(NotAcknowledged, match="403"):
-            await deed
+            await action
 
 
 async def test_metrics_need_the_token_and_name_no_one(world, http, patron, free):

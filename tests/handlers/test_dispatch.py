@@ -4,8 +4,8 @@ import pytest
 from sqlalchemy import text
 
 from bot.sandbox.faults import Fault
-from handlers import dispatch
-from handlers.actions import Action
+from handlers import boundary, dispatch
+from handlers.features import ROUTES
 
 
 @pytest.mark.parametrize("line", ["/borrow", "/reserve  ", "/borrow help"])
@@ -56,7 +56,7 @@ async def test_the_language_is_the_librarys_until_it_is_chosen(world, free):
 async def test_no_button_value_can_break_a_handler(world):
     librarian = world.librarian()
     await librarian.links()
-    for action in [*Action, "from_the_future"]:
+    for action in [*(name for name in ROUTES if not name.startswith("/")), "from_the_future"]:
         for value in ("²", "9" * 2000, "x:²"):
             answer = await librarian.forges(action, value)
             assert "went wrong" not in str(answer)
@@ -85,7 +85,7 @@ async def test_work_in_hand_is_capped(world, patron, free, monkeypatch):
     for _ in range(3):
         await world.people.command(patron.id, f"/borrow {free}")
     assert "is busy" in patron.seen[-1]
-    assert len(world.running.work) == 2
+    assert len(world.running.tasks) == 2
 
 
 async def test_an_unexpected_error_gives_a_reference_and_no_details(world, patron, caplog):
@@ -101,7 +101,7 @@ async def test_an_unexpected_error_gives_a_reference_and_no_details(world, patro
 
 
 async def test_a_handler_that_hangs_is_answered(world, patron, free, monkeypatch, caplog):
-    monkeypatch.setattr(dispatch, "_HANDLER_SECONDS", 0.05)
+    monkeypatch.setattr(boundary, "_HANDLER_SECONDS", 0.05)
     world.pubhub.add("*", Fault.STALL)
     assert "Something went wrong on our side" in await patron.says(f"/borrow {free}")
     caplog.clear()

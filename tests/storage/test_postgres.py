@@ -61,7 +61,7 @@ async def test_many_patrons_borrow_at_once_and_the_key_is_rotated(world, databas
     patrons = [await world.patron() for _ in range(6)]
     await asyncio.gather(*(patron.forges("borrow", free) for patron in patrons))
     assert [len(patron.card.loans) for patron in patrons] == [1] * 6
-    outcome = await world.library.reminders.full_pass()
+    outcome = await world.services.reminders.full_pass()
     assert (outcome.cards, outcome.failures) == (6, 0)
     assert await schema.is_current(world.db)
     assert await rotation.rotate(world.db, Vault(SECRET_KEY.upper())) >= 12
@@ -77,7 +77,7 @@ async def test_commands_and_the_scheduler_get_past_silent_connections(relay, wor
     await whole_pool_goes_silent()
     assert "You have borrowed" in await patron.borrows(free)
     await whole_pool_goes_silent()
-    outcome = await world.library.reminders.full_pass()
+    outcome = await world.services.reminders.full_pass()
     assert (outcome.cards, outcome.failures) == (1, 0)
 
 

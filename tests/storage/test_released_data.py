@@ -12,8 +12,8 @@ async def test_schema_0001_opens_whole(world, tmp_path, free):
         old.executescript(Path(__file__).with_name("schema-0001.sql").read_text())
     await world.start(DATABASE_URL=f"sqlite:///{tmp_path}/old.db")
     db = world.db
-    patron = await patrons.with_number(db, "0101900001")
-    assert (patron.user_id, patron.preferences.email, patron.account.locale) == (
+    patron = await patrons.find(db, await patrons.holder_of_number(db, "0101900001"))
+    assert (patron.user_id, patron.preferences.email, patron.profile.locale) == (
         "U0001",
         "sample@example.org",
         "en-US",

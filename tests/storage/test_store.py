@@ -85,10 +85,10 @@ async def test_a_rotation_can_be_interrupted_and_keeps_everything(world, busy, m
     assert await rotation.rotate(world.db, Vault(NEW_KEY)) == 4
     assert await rotation.rotate(world.db, Vault(NEW_KEY)) is None
     with pytest.raises(WrongKey):  # A process that was left running cannot write under the old key.
-        await world.library.linking.prove(busy.id, busy.card.card, "0000")
+        await world.services.linking.prove(busy.id, busy.card.card, "0000")
     await world.start(SECRET_KEY=NEW_KEY)
     assert (await busy.says("/library export")).text == export
-    await world.library.reminders.full_pass()
+    await world.services.reminders.full_pass()
     assert len(busy.dms) == 1
     assert f"<@{busy.id}>" in await world.librarian().says(f"/library lookup {busy.card.card}")
 

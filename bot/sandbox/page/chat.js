@@ -9,9 +9,9 @@ const drawn = {};
 let place = GENERAL;
 let state;
 
-async function act(deed, details = {}) {
+async function act(action, details = {}) {
   const body = JSON.stringify({ user: $("user").value, ...details });
-  const result = await (await fetch(`demo/${deed}`, { method: "POST", body })).json();
+  const result = await (await fetch(`demo/${action}`, { method: "POST", body })).json();
   $("notice").textContent = result.notice ?? "";
   await refresh();
   return result;
@@ -107,9 +107,9 @@ function say(text) {
   return act("say", { text, channel: place });
 }
 
-async function passTime(deed) {
+async function passTime(action) {
   const dm = `D${state.user.id}`, before = state.channels[dm].length;
-  await act(deed);
+  await act(action);
   if (state.channels[dm].length > before) await go(dm);
 }
 

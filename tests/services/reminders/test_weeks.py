@@ -117,7 +117,7 @@ class Weeks:
         faults = self.world.slack.faults
         faults.add("chat.postMessage", self.random.choice([Fault.STALL, Fault.STALL_REPLY]), times=1)
         tasks = [
-            asyncio.ensure_future(each) for each in (bot.library.reminders.tick(), faults.stalling.wait())
+            asyncio.ensure_future(each) for each in (bot.services.reminders.tick(), faults.stalling.wait())
         ]
         await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
         was_killed = not tasks[0].done()
@@ -146,7 +146,7 @@ async def test_no_reminder_is_duplicated_stale_or_missed(world, seed, start):
                 weeks.stir()
                 if weeks.random.random() < 0.15 and weeks.calm_for:
                     kills += await weeks.kill_in_mid_post(workers[0])
-                await asyncio.gather(*(worker.library.reminders.tick() for worker in workers))
+                await asyncio.gather(*(worker.services.reminders.tick() for worker in workers))
                 weeks.check_none_missed()
 
     most = {"stale": 0, "loan": 2, "ready": 1, "last call": 1, "early": 1, "at night": 0}

@@ -1,0 +1,284 @@
+"""What each button carries. Messages outlive releases, so an action and its value must always be readable.
+
+A value says what was on screen. It is never an authority: a click acts for whoever clicked.
+"""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from enum import StrEnum
+from typing import ClassVar, Self
+
+from model.catalogue import Medium
+from model.problems import OutOfDate
+from model.shelves import Part
+
+MENU = "menu"  # The action of an overflow menu. Each option holds a button's action, a space and its value.
+_FRESH_SECONDS = 300
+
+
+class Form(StrEnum):
+    """The ids of the forms."""
+
+    LINK = "link_form"
+    SEARCH = "search_form"
+    SETTINGS = "settings_form"
+    LOOKUP = "lookup_form"
+
+
+@dataclass(frozen=True)
+class Button:
+    """A button with no value, and the base of those that have one."""
+
+    action: ClassVar[str]
+
+    def value(self) -> str:
+        return ""
+
+    @classmethod
+    def read(cls, value: str) -> Self:
+        """Raises OutOfDate for a value that this button never had."""
+        return cls()
+
+    def command(self) -> str:
+        """What to go on with, if the person must link a card first."""
+        return ""
+
+
+@dataclass(frozen=True)
+class TextButton(Button):
+    text: str = ""
+
+    def value(self) -> str:
+        return self.text
+
+    @classmethod
+    def read(cls, value: str) -> Self:
+        return cls(value)
+
+
+@dataclass(frozen=True)
+class BookButton(Button):
+    isbn: str
+
+    def value(self) -> str:
+        return self.isbn
+
+    @classmethod
+    def read(cls, value: str) -> Self:
+        return cls(_parts(r"([0-9A-Za-z-]{1,40})(?::.*)?", value)[0])
+
+    def command(self) -> str:
+        return f"/borrow {self.isbn}"
+
+
+# A book.
+
+
+class Show(BookButton):
+    action = "show"
+
+
+@dataclass(frozen=True)
+class Borrow(BookButton):
+    action = "borrow"
+    drawn_at: int = 0  # In seconds since 1970.
+
+    def value(self) -> str:
+        return f"{self.isbn}:{self.drawn_at}"
+
+    @classmethod
+    def read(cls, value: str) -> Self:
+        drawn_at = value.partition(":")[2]
+        return cls(BookButton.read(value).isbn, int(drawn_at) if re.fullmatch("[0-9]{1,12}", drawn_at) else 0)
+
+    def is_fresh(self, now: datetime) -> bool:
+        """Since an older button was drawn, the book may have been borrowed elsewhere."""
+        return 0 <= now.timestamp() - self.drawn_at < _FRESH_SECONDS
+
+
+class Reserve(BookButton):
+    action = "reserve"
+
+    def command(self) -> str:
+        return f"/reserve {self.isbn}"
+
+
+class ReserveAnyway(Reserve):
+    """Stands under a refusal to lend a book that the lender still calls free."""
+
+    action = "reserve_anyway"
+
+
+class Cancel(BookButton):
+    action = "cancel"
+
+
+class AutoBorrowOn(BookButton):
+    action = "auto_borrow_on"
+
+
+class AutoBorrowOff(BookButton):
+    action = "auto_borrow_off"
+
+
+class Wish(BookButton):
+    action = "wish"
+
+
+class Unwish(BookButton):
+    action = "unwish"
+
+
+# Lists and search.
+
+
+@dataclass(frozen=True)
+class ListPage(Button):
+    action = "list"
+    part: Part
+    number: int = 1
+
+    def value(self) -> str:
+        return f"{self.part}={self.number}"
+
+    @classmethod
+    def read(cls, value: str) -> Self:
+        part, number = _parts(r"(loans|reservations|wishlist)=([0-9]{1,5})", value)
+        return cls(Part(part), int(number))
+
+    def command(self) -> str:
+        return f"/library {self.part}"
+
+
+@dataclass(frozen=True)
+class HomePages(Button):
+    """The pages of Home to turn to. Home itself keeps the pages that it is on in the same form."""
+
+    action = "home_page"
+    pages: Mapping[Part, int] = field(default_factory=dict)
+
+    def value(self) -> str:
+        return " ".join(f"{part}={number}" for part, number in self.pages.items())
+
+    @classmethod
+    def read(cls, value: str) -> Self:
+        found = re.findall(rf"({'|'.join(Part)})=([0-9]{{1,5}})", value)
+        return cls({Part(part): int(number) for part, number in found})
+
+
+class Search(Button):
+    action = "search"
+
+
+@dataclass(frozen=True)
+class Results(Button):
+    action = "results"
+    text: str
+    medium: Medium | None = None
+    page: int = 1
+
+    def value(self) -> str:
+        return f"{self.medium.value if self.medium else 'all'} {self.page} {self.text}"
+
+    @classmethod
+    def read(cls, value: str) -> Self:
+        medium, page, text = _parts(r"(all|ebook|audiobook) ([1-9][0-9]{0,4}) (.+)", value)
+        return cls(text, None if medium == "all" else Medium(medium), int(page))
+
+
+class OpenUrl(Button):
+    action = "open_url"
+
+
+# The patron's card and data.
+
+
+class Link(TextButton):
+    """Its text is the command to go on with afterwards."""
+
+    action = "link"
+
+    def command(self) -> str:
+        return self.text[:100]
+
+
+class Unlink(Button):
+    action = "unlink"
+
+
+class KeepCard(Button):
+    action = "keep_card"
+
+
+class Settings(Button):
+    action = "settings"
+
+
+class Language(TextButton):
+    action = "language"
+
+
+@dataclass(frozen=True)
+class Export(Button):
+    action = "export"
+    page: int = 1
+
+    def value(self) -> str:
+        return str(self.page)
+
+    @classmethod
+    def read(cls, value: str) -> Self:
+        return cls(int(value[:4]) if value.isdecimal() else 1)
+
+
+# Support.
+
+
+class AskForHelp(TextButton):
+    """Its text is the refusal's code."""
+
+    action = "ask_for_help"
+
+
+class Lookup(TextButton):
+    """Its text is a support ID. Without one it opens the form."""
+
+    action = "lookup"
+
+
+@dataclass(frozen=True)
+class LiftLock(Button):
+    action = "lift_lock"
+    guess_id: int
+    support_id: str = ""
+
+    def value(self) -> str:
+        return f"{self.guess_id} {self.support_id}".strip()
+
+    @classmethod
+    def read(cls, value: str) -> Self:
+        guess_id, support_id = _parts(r"([0-9]{1,9})(?: |$)(.*)", value)
+        return cls(int(guess_id), support_id)
+
+
+@dataclass(frozen=True)
+class StaffUnlink(Button):
+    action = "staff_unlink"
+    user_id: str
+    support_id: str
+
+    def value(self) -> str:
+        return f"{self.user_id} {self.support_id}"
+
+    @classmethod
+    def read(cls, value: str) -> Self:
+        return cls(*_parts(r"(\S+) (.+)", value))
+
+
+def _parts(pattern: str, value: str) -> tuple[str, ...]:
+    found = re.fullmatch(pattern, value)
+    if found is None:
+        raise OutOfDate
+    return found.groups()

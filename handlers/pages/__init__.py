@@ -1,0 +1,1 @@
+"""The bot's own web pages, for what must not or cannot pass through Slack."""

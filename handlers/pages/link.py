@@ -1,0 +1,88 @@
+"""The web page where a card and its PIN are typed, since Slack cannot mask a PIN."""
+
+from functools import partial
+
+from aiohttp import web
+
+from handlers import boundary, payloads
+from handlers.answering import Answerer
+from handlers.features import linking
+from handlers.pages import rendering
+from handlers.payloads import Incoming
+from handlers.routing import Route
+from handlers.translator import Translator
+from handlers.views import linking as views
+from model.patrons import Invitation, Patron
+from model.problems import BadInput, Mistake, card_of
+from services.accounts.linking import Linked
+
+
+class LinkPage:
+    def __init__(self, answerer: Answerer) -> None:
+        self._answerer = answerer
+        self._linking = answerer.services.linking
+
+    async def handle(self, http: web.Request) -> web.Response:
+        """A GET spends nothing: Slack and browsers fetch links by themselves."""
+        boundary.new_reference()
+        t, account = rendering.translator_for(http, self._answerer.courier), ""
+        try:
+            invitation = await self._linking.invitation(http.match_info["token"])
+            if invitation is None:
+                return _expired(t)
+            person = await self._answerer.person(invitation.user_id)
+            patron = await self._answerer.identify(invitation.user_id, person)
+            t = rendering.translator_for(http, self._answerer.courier, patron)
+            account = person.name if person else patron.user_id
+            if http.method == "POST":
+                return await self._submit(http, t, patron, invitation)
+        except web.HTTPException:
+            raise
+        except Exception as error:  # noqa: BLE001
+            return _form(t, account, *await rendering.explained(t, self._answerer.services, error))
+        return _form(t, account)
+
+    async def _submit(
+        self, http: web.Request, t: Translator, patron: Patron, invitation: Invitation
+    ) -> web.Response:
+        try:
+            form = await http.post()
+        except (ValueError, LookupError):
+            raise BadInput(Mistake.CARD) from None
+        number, pin = (value if isinstance(value := form.get(name), str) else "" for name in ("card", "pin"))
+        card = await self._linking.prove(patron.user_id, number, pin)
+        if not await self._linking.spend(http.match_info["token"]):
+            return _expired(t)
+        return confirm(self._answerer, t, invitation, await self._linking.link(patron, card))
+
+
+def confirm(answerer: Answerer, t: Translator, invitation: Invitation, linked: Linked) -> web.Response:
+    """Say on the page that it worked, and go on in Slack with what the person wanted."""
+    place = payloads.place_of(answerer.courier.slack, invitation)
+    welcome = Route(partial(linking.welcome, linked), changes_shelf=True)
+    answerer.start(welcome, Incoming("link_page", place, command=invitation.wanted))
+    card = card_of(linked.patron)
+    lines = [*views.confirmation(t, card.support_id, card.blocked), t("You can go back to Slack now.")]
+    return rendering.notice(t, t("Your library card is linked"), lines)
+
+
+def _expired(t: Translator) -> web.Response:
+    advice = t("It works once, for 10 minutes. Type /library link in Slack to get a new one.")
+    return rendering.notice(t, t("This link no longer works"), [advice], 410)
+
+
+def _form(t: Translator, account: str, status: int = 200, error: str = "") -> web.Response:
+    return rendering.page(
+        t,
+        "link.html",
+        status,
+        heading=t("Link your library card"),
+        account_label=t("The card will be linked to this Slack account:"),
+        account=account,
+        warning=t("If that is not you, close this page."),
+        error=error,
+        card_label=t("Card number or CPR number"),
+        pin_label=t("PIN"),
+        submit=t("Link card"),
+        promise=views.promise(t),
+    )

@@ -1,0 +1,49 @@
+"""What every page has in common: its headers, its language, and its error boundary."""
+
+from aiohttp import web
+from jinja2 import Environment, PackageLoader
+
+from handlers import boundary
+from handlers.courier import SlackCourier
+from handlers.translator import Translator, accepted_languages, language_of
+from handlers.views import problems
+from model.patrons import Patron
+from model.problems import Problem
+from services.container import Services
+
+_TEMPLATES = Environment(loader=PackageLoader("handlers"), autoescape=True)
+_HEADERS = {
+    "Cache-Control": "no-store",
+    "Content-Security-Policy": (
+        "default-src 'none'; style-src 'unsafe-inline'; form-action 'self'; frame-ancestors 'none'"
+    ),
+    "Referrer-Policy": "no-referrer",
+    "X-Content-Type-Options": "nosniff",
+    "X-Robots-Tag": "noindex",
+}
+
+
+def translator_for(http: web.Request, courier: SlackCourier, patron: Patron | None = None) -> Translator:
+    """The language that the patron has chosen, or else the browser's."""
+    patron = patron or Patron("")
+    t = courier.translator(patron)
+    accepted = accepted_languages(http.headers.get("Accept-Language", ""))
+    return t.speaking(language_of(patron.preferences.language, *accepted, t.language))
+
+
+def page(t: Translator, template: str, status: int = 200, **content: object) -> web.Response:
+    """A page from one of the templates, whose texts are all handed to it."""
+    text = _TEMPLATES.get_template(template).render(language=t.language, **content)
+    return web.Response(text=text, status=status, content_type="text/html", headers=_HEADERS)
+
+
+def notice(t: Translator, heading: str, lines: list[str], status: int = 200) -> web.Response:
+    """A page that only says something."""
+    return page(t, "notice.html", status, heading=heading, lines=lines)
+
+
+async def explained(t: Translator, services: Services, error: Exception) -> tuple[int, str]:
+    """Record the error, and give the HTTP status and the sentence for it."""
+    await boundary.record(services, None, error)
+    sentence = problems.sentence(t, error, boundary.REFERENCE.get()).replace("`", "")
+    return 422 if isinstance(error, Problem) else 503, sentence

@@ -1,0 +1,1 @@
+"""The library's own words: patron, card, book, loan, reservation, quota, refusal. No I/O."""

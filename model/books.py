@@ -1,0 +1,82 @@
+"""A book as one patron sees it."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+from enum import IntEnum
+
+from model.catalogue import Medium, Product
+from model.loans import Loan, Receipt, Reservation
+from model.quotas import Quota
+
+
+class LoanStatus(IntEnum):
+    """What one patron can do about one book just now."""
+
+    UNKNOWN = -1
+    NOT_LOANABLE = 0
+    LOANED = 1
+    RESERVED = 2
+    READY = 3
+    LOANABLE = 4
+    RESERVABLE = 5
+
+
+@dataclass(frozen=True)
+class Availability:
+    isbn: str
+    status: LoanStatus
+    on_wishlist: bool
+
+
+@dataclass(frozen=True)
+class WishlistItem:
+    isbn: str
+    title: str | None
+    added: datetime | None
+
+
+@dataclass(frozen=True)
+class Book:
+    """One edition, with the patron's loan or reservation of it."""
+
+    isbn: str
+    status: LoanStatus = LoanStatus.UNKNOWN
+    title: str | None = None
+    authors: tuple[str, ...] = ()
+    medium: Medium = Medium.UNKNOWN
+    cover_url: str | None = None
+    on_wishlist: bool = False
+    receipt: Receipt | None = None
+    reservation: Reservation | None = None
+    auto_borrow: bool = False
+
+    @classmethod
+    def on_loan(cls, loan: Loan) -> "Book":
+        return cls(loan.isbn, LoanStatus.LOANED, loan.title, loan.authors, loan.medium, receipt=loan.receipt)
+
+    @classmethod
+    def reserved(cls, reservation: Reservation) -> "Book":
+        status = LoanStatus.RESERVED if reservation.is_queued else LoanStatus.READY
+        return cls(reservation.isbn or "", status, reservation.title, reservation=reservation)
+
+    def described_by(self, product: Product | None) -> "Book":
+        """With the catalogue's facts. A withdrawn title has none, and keeps its name from the lists."""
+        if product is None:
+            return self
+        return replace(
+            self,
+            title=product.title,
+            authors=product.authors or self.authors,
+            medium=self.medium if product.medium is Medium.UNKNOWN else product.medium,
+            cover_url=product.thumbnail_url or product.cover_url,
+        )
+
+
+@dataclass(frozen=True)
+class Standing:
+    """All that a patron needs to decide about one book."""
+
+    book: Book
+    product: Product | None
+    loan_days: int | None = None
+    quotas: tuple[Quota, ...] = ()  # Those that a loan of it would take of.

@@ -1,0 +1,72 @@
+"""Loans and reservations. Times are aware and in UTC; what the lender left out or garbled is None."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from enum import IntEnum
+
+from model.catalogue import Medium
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """What opens a loan. The order numbers and the addresses are secrets."""
+
+    expires: datetime | None
+    order_number: str | None = field(repr=False)
+    retailer_order_number: str | None = field(repr=False)
+    download_url: str | None = field(repr=False)
+    reader_url: str | None = field(default=None, repr=False)  # Where it opens as an e-book.
+    player_url: str | None = field(default=None, repr=False)  # Where it opens as an audiobook.
+
+
+@dataclass(frozen=True)
+class Loan:
+    """A book that a patron has borrowed. It cannot be returned, and ends by itself."""
+
+    isbn: str
+    title: str | None
+    authors: tuple[str, ...]
+    publisher: str | None
+    medium: Medium
+    is_subscription: bool
+    began: datetime | None
+    receipt: Receipt
+
+    @property
+    def expires(self) -> datetime | None:
+        return self.receipt.expires
+
+    def is_active(self, now: datetime) -> bool:
+        return self.expires is None or self.expires > now
+
+
+class ReservationStatus(IntEnum):
+    UNKNOWN = -1
+    QUEUED = 1
+    READY = 2
+    REDEEMED = 3
+    CANCELLED = 4
+    EXPIRED = 5
+
+
+@dataclass(frozen=True)
+class Reservation:
+    """A patron's place in the queue for a book. Once it is ready, it must be borrowed before it expires."""
+
+    book_id: str | None
+    isbn: str | None  # Pubhub 1.2 and 1.3 give none.
+    title: str | None
+    status: ReservationStatus
+    created: datetime | None
+    expires: datetime | None
+    expected: datetime | None
+
+    @property
+    def is_queued(self) -> bool:
+        return self.status is ReservationStatus.QUEUED
+
+    def is_ready(self, now: datetime) -> bool:
+        return self.status is ReservationStatus.READY and (self.expires is None or self.expires > now)
+
+    def is_active(self, now: datetime) -> bool:
+        return self.is_queued or self.is_ready(now)

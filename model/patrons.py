@@ -1,0 +1,76 @@
+"""Patrons, their cards and their preferences."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from model.hashing import keyed_hash
+from model.loans import Reservation
+
+LEAD_DAYS = (14, 7, 5, 3, 2, 1)
+
+
+@dataclass(frozen=True)
+class Preferences:
+    """What a patron has chosen in the settings."""
+
+    language: str | None = None
+    loan_reminders: bool = True
+    ready_reminders: bool = True
+    last_calls: bool = True
+    lead_days: tuple[int, ...] = (3, 1)
+    quiet_from: int = 21
+    quiet_until: int = 8
+    email: str = field(default="", repr=False)
+    phone: str = field(default="", repr=False)
+    contact_unsent: bool = False
+
+
+@dataclass(frozen=True)
+class Card:
+    """What a patron borrows on. Until it is linked it has no id."""
+
+    number: str = field(repr=False)
+    support_id: str = ""
+    blocked: bool = False
+    tags: tuple[str, ...] = field(default=(), repr=False)
+    id: int = 0
+    linked_at: datetime | None = None
+    salt: str = field(default="", repr=False)
+
+    def key(self, *parts: object) -> str:
+        """An opaque name for a book or a deadline on this card. It survives a change of SECRET_KEY."""
+        return keyed_hash(self.salt.encode(), *parts)
+
+    def reservation_key(self, reservation: Reservation) -> str:
+        """Names one reservation, so that a choice made for it does not pass to a later one of the book."""
+        return self.key(reservation.isbn, reservation.created)
+
+
+@dataclass(frozen=True)
+class SlackProfile:
+    """What Slack says of a user. It is stored for when Slack cannot say."""
+
+    timezone: str | None = None
+    locale: str | None = None
+    deactivated: bool = False
+
+
+@dataclass(frozen=True)
+class Patron:
+    """A Slack user, whether or not anything is stored about them."""
+
+    user_id: str
+    preferences: Preferences = Preferences()
+    profile: SlackProfile = SlackProfile()
+    card: Card | None = None
+    is_stored: bool = False
+
+
+@dataclass(frozen=True)
+class Invitation:
+    """An address of the link page: whose it is, the command to go on with, and where to answer it."""
+
+    user_id: str
+    wanted: str = field(repr=False)
+    response_url: str | None = field(repr=False)
+    replaces: bool

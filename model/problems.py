@@ -1,0 +1,125 @@
+"""What can stop a patron, named for their situation. The handlers put each into words."""
+
+from datetime import datetime
+from enum import Enum, auto
+
+from model.books import Book
+from model.loans import Loan
+from model.patrons import Card, Patron
+from model.refusals import BLOCKED, Refusal
+
+
+class Problem(Exception):
+    """Something that is expected, and no fault of the bot."""
+
+
+class NotLinked(Problem):
+    pass
+
+
+class Refused(Problem):
+    """The library says no."""
+
+    def __init__(self, refusal: Refusal, book: Book | None = None, frees_at: datetime | None = None) -> None:
+        super().__init__(refusal.code)
+        self.refusal = refusal
+        self.book = book
+        self.frees_at = frees_at
+
+
+class AlreadyBorrowed(Problem):
+    """The patron has the book, so no loan is made."""
+
+    def __init__(self, loan: Loan) -> None:
+        super().__init__()
+        self.loan = loan
+
+
+class LoanUnderWay(Problem):
+    """An earlier click is making this loan."""
+
+
+class LoanMayLand(LoanUnderWay):
+    """An earlier attempt is not in the lender's list, but is too recent to be ruled out."""
+
+
+class LoanInDoubt(Problem):
+    """The lender has not said whether it made the loan. The patron is told later."""
+
+
+class NotResident(Problem):
+    """The person lives outside the municipalities that the library lends to."""
+
+
+class SearchIsOff(Problem):
+    pass
+
+
+class NotStaff(Problem):
+    pass
+
+
+class StaffUnknown(Problem):
+    """It cannot be told just now whether the person is staff."""
+
+
+class TooManyLookups(Problem):
+    pass
+
+
+class TooManyRequests(Problem):
+    pass
+
+
+class OutOfDate(Problem):
+    """A button is about something that is no longer there."""
+
+
+class Mistake(Enum):
+    TOO_LONG = auto()
+    NO_WORDS = auto()
+    CHECK_DIGIT = auto()
+    ISBN_LENGTH = auto()
+    SEVERAL_BOOKS = auto()
+    LINK_WITHOUT_ISBN = auto()
+    PERSONAL_NUMBER = auto()
+    CARD = auto()
+    PIN = auto()
+    EMAIL = auto()
+    PHONE = auto()
+    LEAD_DAYS = auto()
+
+
+class BadInput(Problem):
+    """What was typed cannot be used. It is never carried along, since it may be a CPR number."""
+
+    def __init__(self, *mistakes: Mistake) -> None:
+        super().__init__(*mistakes)
+        self.mistakes = mistakes
+
+
+class WrongPin(Problem):
+    def __init__(self, tries_left: int) -> None:
+        super().__init__(tries_left)
+        self.tries_left = tries_left
+
+
+class PinLocked(Problem):
+    def __init__(self, until: datetime) -> None:
+        super().__init__(until)
+        self.until = until
+
+
+def card_of(patron: Patron) -> Card:
+    """The patron's card. Raises if there is none."""
+    if patron.card is None:
+        raise NotLinked
+    return patron.card
+
+
+def unblocked_card_of(patron: Patron) -> Card:
+    """The patron's card. Raises unless it may borrow and reserve."""
+    card = card_of(patron)
+    if card.blocked:
+        raise Refused(BLOCKED)
+    return card

@@ -1,0 +1,46 @@
+"""Why a library says no, named for the patron's situation."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+
+
+class Reason(Enum):
+    # The patron.
+    CARD_BLOCKED = auto()
+    CARD_PAUSED = auto()
+    CARD_REJECTED = auto()
+    NOT_RESIDENT = auto()
+    LOAN_QUOTA_FULL = auto()
+    FREE_LOAN_QUOTA_FULL = auto()
+    RESERVATION_QUOTA_FULL = auto()
+    BORROWED_TWICE = auto()
+    TOO_SOON_AGAIN = auto()
+    ALREADY_RESERVED = auto()
+    NO_SUCH_LOAN = auto()
+    EMAIL_REJECTED = auto()
+    PHONE_REJECTED = auto()
+    # The book.
+    UNKNOWN_ISBN = auto()
+    NOT_OFFERED = auto()
+    OUTSIDE_AGREEMENT = auto()
+    NOT_LOANABLE = auto()
+    ALL_COPIES_OUT = auto()
+    # The library and its lender.
+    CEILING_REACHED = auto()
+    CREDENTIALS_REJECTED = auto()
+    SETUP_REJECTED = auto()
+    LIBRARY_FAULT = auto()
+    LENDER_FAULT = auto()  # It may have come after the loan was made.
+    UNKNOWN = auto()
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """A no, with the code that is stored and shown, and the lender that said it, if one did."""
+
+    reason: Reason
+    code: str
+    lender: str | None = None
+
+
+BLOCKED = Refusal(Reason.CARD_BLOCKED, "blocked")

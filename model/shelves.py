@@ -1,0 +1,34 @@
+"""A patron's loans, reservations and wishlist, a page at a time."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+
+from model.books import Book
+from model.quotas import Quota
+
+
+class Part(StrEnum):
+    READY = "ready"
+    LOANS = "loans"
+    QUEUED = "queued"
+    WISHLIST = "wishlist"
+    RESERVATIONS = "reservations"  # The ready ones, then the queued.
+
+
+@dataclass(frozen=True)
+class Page:
+    part: Part
+    books: tuple[Book, ...]
+    number: int
+    last: int
+    total: int
+
+
+@dataclass(frozen=True)
+class Shelf:
+    """A page of each part. One that the lender did not give is left out, and `failure` says why."""
+
+    pages: Mapping[Part, Page]
+    quotas: tuple[Quota, ...]
+    failure: Exception | None

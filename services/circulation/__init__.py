@@ -1,0 +1,1 @@
+"""Borrowing, reserving, and what a patron has."""

@@ -1,0 +1,124 @@
+"""Makes loans. They cost the library money and cannot be undone, so each goes through OnceOnly."""
+
+import asyncio
+import logging
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from dataclasses import dataclass
+from datetime import datetime
+
+from model.books import Book, LoanStatus
+from model.catalogue import Medium, Product
+from model.loans import Receipt
+from model.patrons import Card, Patron
+from model.problems import AlreadyBorrowed, LoanInDoubt, LoanUnderWay, Refused, unblocked_card_of
+from model.refusals import BLOCKED, Reason
+from services.circulation.once_only import OnceOnly
+from services.clock import Clock, month_of
+from services.lenders import Lenders, or_none
+from services.support.incidents import Incidents
+from storage import intents
+from storage.database import DATABASE_ERRORS, Database
+from storage.intents import Intent
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Borrowed:
+    book: Book
+    is_new: bool
+
+
+class Lending:
+    def __init__(self, db: Database, lenders: Lenders, incidents: Incidents, clock: Clock) -> None:
+        self._db = db
+        self._lenders = lenders
+        self._once_only = OnceOnly(db, lenders, clock)
+        self._incidents = incidents
+        self._clock = clock
+
+    @asynccontextmanager
+    async def borrow(self, patron: Patron, isbn: str, *, look_first: bool = True) -> AsyncIterator[Borrowed]:
+        """Borrow a book. Tell the patron inside the block: if it does not finish, a reminder tells them.
+
+        Leave `look_first` on unless the lender has just said that the patron does not have the book.
+        """
+        card = unblocked_card_of(patron)
+        describing = asyncio.ensure_future(self._product(card, isbn))
+        try:
+            if look_first:
+                await self._once_only.check_not_borrowed(card, isbn)
+            intent = await self._once_only.claim(card, isbn)
+            receipt = await self._send_or_withdraw(card, intent)
+        except AlreadyBorrowed as already:
+            yield Borrowed(Book.on_loan(already.loan).described_by(await describing), is_new=False)
+            return
+        except Refused as refused:
+            raise await self._explained(card, Book(isbn).described_by(await describing), refused) from None
+        product = await describing
+        yield Borrowed(Book(isbn, LoanStatus.LOANED, receipt=receipt).described_by(product), is_new=True)
+        await self._close(intent, product)
+
+    async def borrow_unattended(self, card: Card, isbn: str) -> None:
+        """Borrow a ready reservation, and leave the outcome to the reminders. Raises if nothing was sent."""
+        try:
+            intent = await self._once_only.claim(card, isbn, automatic=True)
+        except (AlreadyBorrowed, LoanUnderWay):
+            return
+        try:
+            if card.blocked:
+                raise Refused(BLOCKED)
+            await self._send(card, intent)
+        except LoanInDoubt:
+            return  # The intent stays open, and is settled from the lender's list.
+        except Refused as refused:
+            await intents.decide(self._db, intent, refused.refusal.code, self._clock())
+            book = Book(isbn).described_by(await self._product(card, isbn))
+            await self._incidents.note_refusal(card, Refused(refused.refusal, book))
+        else:
+            await intents.decide(self._db, intent, intents.MADE, self._clock())
+            await self._note_loan(await self._product(card, isbn))
+
+    async def next_free_place(self, card: Card, medium: Medium) -> datetime | None:
+        """When the card's quota next has room for a loan of this medium, if that can be told."""
+        lender = self._lenders.of(card)
+        loans = await or_none(lender.loans(card))
+        quotas = await or_none(lender.quotas(card, loans or ()))
+        return max(
+            (each.frees_at for each in quotas or () if each.covers(medium) and each.frees_at), default=None
+        )
+
+    async def _send(self, card: Card, intent: Intent) -> Receipt:
+        lender = self._lenders.of(card)
+        return await self._once_only.send(card, intent, lambda: lender.borrow(card, intent.isbn))
+
+    async def _send_or_withdraw(self, card: Card, intent: Intent) -> Receipt:
+        """Someone who clicked hears of a refusal at once, so nothing is left to tell."""
+        try:
+            return await self._send(card, intent)
+        except Refused:
+            await intents.withdraw(self._db, intent)
+            raise
+
+    async def _close(self, intent: Intent, product: Product | None) -> None:
+        now = self._clock()
+        try:
+            await intents.close(self._db, intent, intents.MADE, now, month_of(now))
+            await self._note_loan(product)
+        except DATABASE_ERRORS:
+            log.exception("A loan was made and shown, but not recorded: it will be confirmed again")
+
+    async def _explained(self, card: Card, book: Book, refused: Refused) -> Refused:
+        frees_at = refused.frees_at
+        if frees_at is None and refused.refusal.reason is Reason.LOAN_QUOTA_FULL:
+            frees_at = await self.next_free_place(card, book.medium)
+        return Refused(refused.refusal, book, frees_at)
+
+    async def _product(self, card: Card, isbn: str) -> Product | None:
+        products = await self._lenders.of(card).products(card, [isbn])
+        return products.get(isbn)
+
+    async def _note_loan(self, product: Product | None) -> None:
+        if product and not product.is_cost_free:
+            await self._incidents.note_paid_loan(product.medium)

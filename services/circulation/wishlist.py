@@ -1,0 +1,26 @@
+"""Changes the wishlist."""
+
+import asyncio
+
+from model.books import Book, LoanStatus
+from model.patrons import Patron
+from model.problems import card_of
+from services.circulation.holdings import Holdings
+from services.lenders import Lenders, or_none
+
+
+class Wishlist:
+    def __init__(self, lenders: Lenders, holdings: Holdings) -> None:
+        self._lenders = lenders
+        self._holdings = holdings
+
+    async def choose(self, patron: Patron, isbn: str, *, wanted: bool) -> Book:
+        """Put the book on the wishlist or take it off, and give it as it stands."""
+        card = card_of(patron)
+        lender = self._lenders.of(card)
+        await lender.set_wished(card, isbn, wanted=wanted)
+        live, products = await asyncio.gather(
+            or_none(self._holdings.availabilities(patron, [isbn])), lender.products(card, [isbn])
+        )
+        status = live[isbn].status if live else LoanStatus.UNKNOWN
+        return Book(isbn, status, on_wishlist=wanted).described_by(products.get(isbn))

@@ -1,0 +1,36 @@
+"""Every service that a handler or a job can call. bot/wiring.py builds it."""
+
+from dataclasses import dataclass
+
+from services.accounts.linking import Linking
+from services.accounts.patrons import Patrons
+from services.accounts.settings import PatronSettings
+from services.circulation.holdings import Holdings
+from services.circulation.lending import Lending
+from services.circulation.reserving import Reserving
+from services.circulation.shelves import Shelves
+from services.circulation.wishlist import Wishlist
+from services.clock import Clock
+from services.discovery.search import Search
+from services.reminders import Reminders
+from services.support.desk import SupportDesk
+from services.support.incidents import Incidents
+from services.support.report import Reports
+
+
+@dataclass(frozen=True)
+class Services:
+    clock: Clock
+    patrons: Patrons
+    settings: PatronSettings
+    linking: Linking
+    holdings: Holdings
+    lending: Lending
+    reserving: Reserving
+    shelves: Shelves
+    wishlist: Wishlist
+    search: Search
+    reminders: Reminders
+    support: SupportDesk
+    reports: Reports
+    incidents: Incidents

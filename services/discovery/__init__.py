@@ -1,0 +1,1 @@
+"""Finding a book, and what to read next."""

@@ -1,0 +1,103 @@
+"""The second step of a visit: what the facts call for. Pure: no clock, store or network."""
+
+from dataclasses import replace
+from datetime import datetime
+
+from model.books import Book
+from model.reminders import Reminder, ReminderKind
+from services.lenders import refusal_with_code
+from services.reminders import plan, polling
+from services.reminders.facts import Facts
+from services.reminders.plan import Stage
+from storage import intents
+from storage.intents import Intent
+from storage.notices import NewNotice
+from storage.schedule import NextChecks
+
+
+def needs_reservations(facts: Facts, due_by: datetime) -> bool:
+    if facts.reservations is not None or facts.has_failed:
+        return False
+    return facts.reservations_due <= due_by or _owes_an_outcome(facts)
+
+
+def needs_loans(facts: Facts, due_by: datetime) -> bool:
+    return facts.loans is None and (facts.loans_due <= due_by or _owes_an_outcome(facts))
+
+
+def settled(facts: Facts, intent: Intent) -> Intent:
+    """The attempt with its result, if it has been in doubt long enough for the loans to tell."""
+    if intent.result or facts.loans is None or not intent.settle_at or intent.settle_at > facts.now:
+        return intent
+    return replace(intent, result=intents.MADE if facts.loan_of(intent.isbn) else intents.NOT_MADE)
+
+
+def due(facts: Facts) -> list[Stage]:
+    """What to tell the patron now. An outcome that could wait comes along with any other message."""
+    stages = plan.due(_loan_stages(facts) + _reservation_stages(facts), facts.quiet, facts.now)
+    decided = [intent for intent in facts.intents if intent.result and facts.loans is not None]
+    outcomes = [
+        _outcome(facts, each) for each in decided if stages or _time_to_tell(facts, each) <= facts.now
+    ]
+    return stages + plan.unsent(outcomes, facts.told)
+
+
+def is_told(facts: Facts, intent: Intent) -> bool:
+    """Whether the patron has certainly heard how this attempt went."""
+    return not facts.has_doubts and facts.card.key(intent.attempt) in facts.told
+
+
+def next_checks(facts: Facts) -> NextChecks:
+    """When each list is next read, and when the card is next visited for any reason."""
+    retry = facts.next_slot(polling.AFTER_FAILURE)
+
+    def soonest(*times: datetime | None) -> datetime:
+        return min(time if time > facts.now else retry for time in times if time)
+
+    in_doubt = retry if facts.has_doubts else None
+    next_loan_stage = plan.next_time(_loan_stages(facts), facts.quiet, facts.now)
+    next_reservation_stage = plan.next_time(_reservation_stages(facts), facts.quiet, facts.now)
+    loans = soonest(facts.loans_due, next_loan_stage, in_doubt)
+    reservations = soonest(facts.reservations_due, next_reservation_stage, in_doubt)
+    outcomes = [_time_to_tell(facts, intent) for intent in facts.intents]
+    return NextChecks(loans, reservations, soonest(loans, reservations, *outcomes))
+
+
+def _owes_an_outcome(facts: Facts) -> bool:
+    return any(_time_to_tell(facts, intent) <= facts.now for intent in facts.intents)
+
+
+def _time_to_tell(facts: Facts, intent: Intent) -> datetime:
+    """Someone who clicked is awake. What was done for them can wait for the morning."""
+    morning = facts.quiet.end_after(facts.now) if intent.automatic and intent.result else None
+    return morning or intent.settle_at or facts.now
+
+
+def _loan_stages(facts: Facts) -> list[Stage]:
+    stages = plan.of_loans(facts.loans or (), facts.card, facts.patron.preferences, facts.quiet, facts.now)
+    return plan.unsent(stages, facts.told)
+
+
+def _reservation_stages(facts: Facts) -> list[Stage]:
+    taken = {intent.isbn for intent in facts.intents if intent.result in (None, intents.MADE)}
+    waiting = [each for each in facts.reservations or () if each.isbn not in taken]
+    stages = plan.of_reservations(waiting, facts.card, facts.patron.preferences, facts.quiet, facts.now)
+    return plan.unsent(stages, facts.told)
+
+
+def _outcome(facts: Facts, intent: Intent) -> Stage:
+    reminder = _news_of(facts, intent)
+    notice = NewNotice(facts.card.key(intent.attempt), 0, reminder.kind, facts.now + plan.UNDATED_FOR)
+    return Stage(notice, reminder, facts.now)
+
+
+def _news_of(facts: Facts, intent: Intent) -> Reminder:
+    if loan := facts.loan_of(intent.isbn):
+        return Reminder(ReminderKind.BORROWED, Book.on_loan(loan))
+    title = next((each.title for each in facts.reservations or () if each.isbn == intent.isbn), None)
+    book = Book(intent.isbn, title=title)
+    if intent.result == intents.MADE:
+        return Reminder(ReminderKind.BORROWED, book)
+    if intent.result in (None, intents.NOT_MADE):
+        return Reminder(ReminderKind.NOT_BORROWED, book)
+    return Reminder(ReminderKind.NOT_BORROWED, book, refusal_with_code(intent.result))

@@ -1,0 +1,39 @@
+"""What one visit to one card knows."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from model.loans import Loan, Reservation
+from model.patrons import Card, Patron
+from services.reminders import polling
+from services.reminders.quiet import QuietHours
+from storage.intents import Intent
+
+
+@dataclass(frozen=True)
+class Facts:
+    """A list is None until it has been read: a failed read is not an empty shelf."""
+
+    patron: Patron
+    card: Card
+    now: datetime
+    loans_due: datetime
+    reservations_due: datetime
+    told: Mapping[str, int]  # The most urgent stage that has gone out, by subject.
+    has_doubts: bool  # A message may or may not be in Slack. It counts as told until Slack can say.
+    intents: tuple[Intent, ...]  # The attempts to borrow whose outcome the patron has not heard.
+    loans: tuple[Loan, ...] | None = None
+    reservations: tuple[Reservation, ...] | None = None
+    has_failed: bool = False
+    has_borrowed: bool = False
+
+    @property
+    def quiet(self) -> QuietHours:
+        return QuietHours.of(self.patron)
+
+    def loan_of(self, isbn: str) -> Loan | None:
+        return next((loan for loan in self.loans or () if loan.isbn == isbn), None)
+
+    def next_slot(self, period: timedelta) -> datetime:
+        return polling.next_slot(self.card.id, period, self.now)

@@ -1,0 +1,1 @@
+"""What the library's staff can do, and what they are told."""

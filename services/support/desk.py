@@ -1,0 +1,177 @@
+"""The support desk. Nothing that it returns holds a card number or a title."""
+
+import asyncio
+import re
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from enum import Enum, auto
+
+from model.books import Book
+from model.catalogue import MEDIA, Medium
+from model.patrons import Card, Patron
+from model.problems import Refused, TooManyLookups, card_of
+from model.quotas import Quota
+from model.refusals import Reason, Refusal
+from model.reminders import ReminderKind
+from model.staff import PinLock, StaffAction, StaffLogEntry
+from services import typed_text
+from services.accounts.patrons import Patrons
+from services.clock import Clock
+from services.courier import DeliveryInDoubt, NotDelivered
+from services.lenders import LENDER_ERRORS, Lenders, describe, refusal_with_code
+from storage import audit, guesses, notices, patrons, refusals
+from storage.database import Database
+
+MOST_LOOKUPS = 30
+LOOKUP_WINDOW = timedelta(minutes=10)
+_SHOWN = 5
+
+
+class NotFound(Enum):
+    """What a lookup took the text for, when it found no one."""
+
+    SUPPORT_ID = auto()
+    CARD = auto()
+
+
+@dataclass(frozen=True)
+class Usage:
+    """What one card has of its quotas, or why the lender cannot say."""
+
+    is_test_card: bool | None = None
+    loans: tuple[Quota, ...] = ()
+    reservations: tuple[Quota, ...] = ()
+    failure: Exception | None = None
+
+
+@dataclass(frozen=True)
+class PatronSummary:
+    """What staff are shown of one patron."""
+
+    support_id: str | None
+    user_id: str | None
+    lock: PinLock | None
+    usage: Usage = Usage()
+    linked_at: datetime | None = None
+    blocked: bool = False
+    refusals: tuple[tuple[Refusal, datetime], ...] = ()
+    reminders: tuple[tuple[ReminderKind, datetime], ...] = ()
+
+
+class SupportDesk:
+    """The caller has checked that `staff_id` is staff."""
+
+    def __init__(self, db: Database, lenders: Lenders, everyone: Patrons, clock: Clock) -> None:
+        self._db = db
+        self._lenders = lenders
+        self._patrons = everyone
+        self._clock = clock
+
+    async def look_up_person(self, staff_id: str, user_id: str) -> PatronSummary:
+        entry = await self._record(staff_id, StaffAction.LOOKUP)
+        return await self._summary(entry, user_id)
+
+    async def look_up(
+        self, staff_id: str, text: str, *, expect_card: bool = False
+    ) -> PatronSummary | NotFound:
+        """By support ID or card number. Six characters can be either, so a miss is not recorded by name."""
+        typed = typed_text.tidy(text.strip("`*_ "))
+        number = await patrons.spelling_of(self._db, typed, typed_text.card_number(typed))
+        entry = await self._record(staff_id, StaffAction.LOOKUP)
+        holder = await patrons.holder_of_support_id(self._db, number)
+        holder = holder or await patrons.holder_of_number(self._db, number)
+        if holder:
+            return await self._summary(entry, holder)
+        if re.fullmatch(r"[A-Za-z0-9]{6}", number) and not (expect_card or number.isdigit()):
+            return NotFound.SUPPORT_ID
+        return await self._unlinked_card(entry, Card(number))
+
+    async def lift_lock(self, staff_id: str, support_id: str, guess_id: int) -> Patron | None:
+        """Gives who can now try again: the card's holder if it has one, or else whoever was guessing."""
+        guessed = await guesses.who_and_what(self._db, guess_id)
+        if guessed is None:
+            return None
+        guesser, number = guessed
+        await self._record(staff_id, StaffAction.LIFT_LOCK, support_id or None)
+        user_id = await patrons.holder_of_support_id(self._db, support_id) or guesser
+        await guesses.lift(self._db, user_id, number)
+        return await self._patrons.find(user_id)
+
+    async def unlink(self, staff_id: str, support_id: str, user_id: str) -> Patron | None:
+        """Gives the former holder, or None when that person no longer holds the card."""
+        if await patrons.holder_of_support_id(self._db, support_id) != user_id:
+            return None
+        holder = await self._patrons.find(user_id)
+        await self._record(staff_id, StaffAction.UNLINK, support_id)
+        await self._patrons.erase(user_id)
+        return holder
+
+    @asynccontextmanager
+    async def help_request(self, patron: Patron, code: str) -> AsyncIterator[Refusal | None]:
+        """Gives a refusal that this card has had, once. Post the request inside the block."""
+        card = card_of(patron)
+        is_first = await refusals.claim_help(self._db, card, code, self._clock())
+        try:
+            yield refusal_with_code(code) if is_first else None
+        except (NotDelivered, DeliveryInDoubt):  # The patron is told, and chooses whether to ask again.
+            await refusals.withdraw_help(self._db, card, code)
+            raise
+
+    async def _record(self, staff_id: str, action: StaffAction, support_id: str | None = None) -> int:
+        now = self._clock()
+        entry = StaffLogEntry(staff_id, action, support_id, now)
+        entry_id = await audit.record(self._db, entry, most=MOST_LOOKUPS, since=now - LOOKUP_WINDOW)
+        if entry_id is None:
+            raise TooManyLookups
+        return entry_id
+
+    async def _unlinked_card(self, entry: int, card: Card) -> PatronSummary | NotFound:
+        try:
+            support_id = await self._lenders.of(card).support_id(card)
+        except Refused as refused:
+            if refused.refusal.reason is Reason.CARD_REJECTED:
+                return NotFound.CARD
+            raise
+        await audit.complete(self._db, entry, support_id)
+        lock = await guesses.lock_on(self._db, None, card.number, self._clock())
+        return PatronSummary(support_id, None, lock, await self._usage(card))
+
+    async def _summary(self, entry: int, user_id: str) -> PatronSummary:
+        card = (await self._patrons.find(user_id)).card
+        lock = await guesses.lock_on(self._db, user_id, card.number if card else None, self._clock())
+        if card is None:
+            return PatronSummary(None, user_id, lock)
+        await audit.complete(self._db, entry, card.support_id)
+        refused = [(refusal_with_code(code), at) for code, at in await refusals.of_card(self._db, card)]
+        sent = [(ReminderKind(x.kind), x.sent_at) for x in await notices.of_card(self._db, card) if x.sent_at]
+        return PatronSummary(
+            card.support_id,
+            user_id,
+            lock,
+            await self._usage(card),
+            card.linked_at,
+            card.blocked,
+            tuple(refused[:_SHOWN]),
+            tuple(sent[:_SHOWN]),
+        )
+
+    async def _usage(self, card: Card) -> Usage:
+        lender = self._lenders.of(card)
+        try:
+            profile, loans, reservations = await asyncio.gather(
+                lender.profile(card), lender.loans(card), lender.reservations(card)
+            )
+            quotas = await lender.quotas(card, loans)
+        except LENDER_ERRORS as error:
+            return Usage(failure=error)
+        # Only the catalogue knows a reservation's medium.
+        reserved = await describe(lender, card, [Book.reserved(each) for each in reservations])
+        counts = {medium: sum(book.medium is medium for book in reserved) for medium in Medium}
+        queues = (
+            Quota(medium, count, profile.terms(medium).reservation_quota or None)
+            for medium, count in counts.items()
+            if count or medium in MEDIA
+        )
+        return Usage(card.number in profile.test_cards, quotas, tuple(queues))

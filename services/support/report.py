@@ -1,0 +1,48 @@
+"""The library as a whole, for its staff."""
+
+from dataclasses import dataclass
+
+from model.quotas import LibraryProfile
+from model.refusals import Refusal
+from model.staff import StaffLogEntry
+from services.clock import Clock, month_of
+from services.lenders import Lenders, or_none, refusal_with_code
+from storage import audit, patrons, tallies
+from storage.database import Database
+
+
+@dataclass(frozen=True)
+class Report:
+    """The library's rules, and what this bot has done this month."""
+
+    profile: LibraryProfile | None
+    cards: int
+    links: int
+    loans: int
+    reservations: int
+    refusals: tuple[tuple[Refusal, int], ...]
+    latest: tuple[StaffLogEntry, ...]
+
+
+class Reports:
+    def __init__(self, db: Database, lenders: Lenders, clock: Clock) -> None:
+        self._db = db
+        self._lenders = lenders
+        self._clock = clock
+
+    async def latest(self) -> Report:
+        counts = await tallies.of_month(self._db, month_of(self._clock()))
+        refused = (
+            (refusal_with_code(name.removeprefix(tallies.REFUSED)), count)
+            for name, count in sorted(counts.items())
+            if name.startswith(tallies.REFUSED)
+        )
+        return Report(
+            profile=await or_none(self._lenders.current.profile(None)),
+            cards=await patrons.count_cards(self._db),
+            links=counts.get(tallies.LINKS, 0),
+            loans=counts.get(tallies.LOANS, 0),
+            reservations=counts.get(tallies.RESERVATIONS, 0),
+            refusals=tuple(refused),
+            latest=tuple(await audit.latest(self._db, 10)),
+        )
