@@ -125,6 +125,7 @@ class Upstream:
         parse: Callable[[int, bytes], T],
         *,
         retries: int | None = None,
+        method: str | None = None,
     ) -> T:
         """POST the body (GET without one) and parse the reply. A write passes `retries=0`."""
         waits = list(self._limits.backoff[:retries])
@@ -133,7 +134,7 @@ class Upstream:
             started = time.monotonic()
             code = "ok"
             try:
-                result = parse(*await self._exchange(url, body, headers, timeout))
+                result = parse(*await self._exchange(url, body, headers, timeout, method))
             except UpstreamError as error:
                 code = error.reason
                 if not isinstance(error, Unavailable):
@@ -170,9 +171,9 @@ class Upstream:
             self._paused_until[operation] = self._clock() + self._limits.pause
 
     async def _exchange(
-        self, url: str, body: bytes | None, headers: Mapping[str, str], seconds: float
+        self, url: str, body: bytes | None, headers: Mapping[str, str], seconds: float, method: str | None
     ) -> tuple[int, bytes]:
-        method = "GET" if body is None else "POST"
+        method = method or ("GET" if body is None else "POST")
         self.in_flight += 1
         try:
             async with (

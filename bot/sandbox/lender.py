@@ -70,6 +70,11 @@ class Borrower:
     loans: list[Loan] = field(default_factory=list)
     holds: dict[str, Hold] = field(default_factory=dict)
     wishlist: dict[str, datetime] = field(default_factory=dict)
+    unique_id: str | None = ""  # Made from the card unless given. None if the national register lacks it.
+
+    def __post_init__(self) -> None:
+        if self.unique_id == "":
+            self.unique_id = str(uuid.uuid5(uuid.NAMESPACE_OID, self.card))
 
     @property
     def support_id(self) -> str:
@@ -85,6 +90,7 @@ class Lender:
         self.titles: dict[str, Title] = {}
         self.borrowers: dict[str, Borrower] = {}
         self.test_cards: list[str] = []
+        self.merges_logins = False  # Whether a uniqueId and its card are one account is not known.
         self.loan_days = 30
         self.loan_quota = 5
         self.reservation_quota = 3
@@ -106,6 +112,14 @@ class Lender:
         return self.titles[isbn]
 
     def borrower(self, card: str) -> Borrower:
+        """The account of a card number, or of a uniqueId given as one."""
+        if card in self.borrowers and not self.merges_logins:
+            return self.borrowers[card]
+        person = next((each for each in self.borrowers.values() if each.unique_id == card), None)
+        if person and self.merges_logins:
+            return person
+        if person:
+            self.borrowers[card] = Borrower(card, pin=uuid.uuid4().hex, unique_id=None)
         if card not in self.borrowers:
             raise Refusal(151)
         return self.borrowers[card]

@@ -7,7 +7,7 @@ from typing import Self
 import aiohttp
 from aiohttp import web
 
-from bot.sandbox import borchk, fbi, pubhub, samples, slack
+from bot.sandbox import borchk, fbi, login, pubhub, samples, slack
 from bot.sandbox.lender import Lender, Title
 from bot.sandbox.people import People
 
@@ -27,6 +27,7 @@ class Sandbox:
         self.pubhub = pubhub.PubhubStandIn(self.lender)
         self.borchk = borchk.BorChkStandIn(self.lender)
         self.fbi = fbi.FbiStandIn(self.lender, self._cover_of)
+        self.login = login.LoginStandIn(self.lender)
         self.slack = slack.SlackStandIn(clock)
         self._session = aiohttp.ClientSession(connector=aiohttp.TCPConnector(limit=0))
         self.people = People(self.slack, self._session)
@@ -53,6 +54,7 @@ class Sandbox:
                 web.get("/slack/socket", self.slack.socket_mode.connect),
                 web.get("/covers/{isbn}.svg", self._cover),
                 web.get("/open/{what}", self._opened),
+                *self.login.routes(),
             )
         )
         await self._runner.setup()
@@ -65,7 +67,7 @@ class Sandbox:
         return self
 
     async def __aexit__(self, *_: object) -> None:
-        for stand_in in (self.pubhub, self.borchk, self.fbi, self.slack):
+        for stand_in in (self.pubhub, self.borchk, self.fbi, self.login, self.slack):
             stand_in.faults.clear()
         await self._session.close()
         await self._runner.cleanup()
@@ -86,6 +88,14 @@ class Sandbox:
             "FBI_AGENCY_ID": fbi.AGENCY_ID,
             "READER_URL": f"{self.url}/open/reader",
             "PLAYER_URL": f"{self.url}/open/player",
+        }
+
+    def login_settings(self) -> dict[str, str]:
+        """Turns on the login. The bot's callback must also be added to `login.redirect_uris`."""
+        return {
+            "LOGIN_URL": self.url + login.PATH,
+            "LOGIN_CLIENT_ID": login.CLIENT_ID,
+            "LOGIN_CLIENT_SECRET": login.CLIENT_SECRET,
         }
 
     def settings(self) -> dict[str, str]:
