@@ -99,6 +99,18 @@ def why_not_connected(error: aiohttp.ClientError) -> str:
     return NO_CONNECTION
 
 
+async def _send_once(
+    request: aiohttp.ClientRequest, send: aiohttp.ClientHandlerType
+) -> aiohttp.ClientResponse:
+    """Keeps aiohttp from sending a DELETE again by itself when the connection drops."""
+    try:
+        return await send(request)
+    except aiohttp.ClientConnectorError:
+        raise
+    except (aiohttp.ClientOSError, aiohttp.ServerDisconnectedError):
+        raise aiohttp.ClientConnectionError from None
+
+
 class Upstream:
     def __init__(
         self,
@@ -174,12 +186,13 @@ class Upstream:
         self, url: str, body: bytes | None, headers: Mapping[str, str], seconds: float, method: str | None
     ) -> tuple[int, bytes]:
         method = method or ("GET" if body is None else "POST")
+        middlewares = (_send_once,) if method == "DELETE" else None
         self.in_flight += 1
         try:
             async with (
                 asyncio.timeout(seconds),
                 self._session.request(
-                    method, url, data=body, headers=headers, allow_redirects=False
+                    method, url, data=body, headers=headers, allow_redirects=False, middlewares=middlewares
                 ) as reply,
             ):
                 content = bytearray()

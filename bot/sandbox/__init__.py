@@ -1,4 +1,4 @@
-"""Stand-ins for Slack, Pubhub, BorChk and FBI that speak the real protocols over loopback HTTP."""
+"""Stand-ins for every outside system, which speak the real protocols over loopback HTTP."""
 
 from bot.sandbox.server import Sandbox
 

@@ -2,7 +2,7 @@
 
 import hashlib
 import uuid
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
@@ -31,8 +31,9 @@ class Loan:
         return self
 
 
-@dataclass
+@dataclass(eq=False)
 class Hold:
+    borrower: "Borrower" = field(repr=False)
     title: "Title"
     created: datetime
     expected: datetime | None
@@ -40,6 +41,7 @@ class Hold:
     expires: datetime | None = None
     email: str = ""
     phone: str = ""
+    id: str = field(default_factory=lambda: str(uuid.uuid4()))
 
 
 @dataclass(eq=False)
@@ -57,8 +59,6 @@ class Title:
     year: int = 2020
     language: str = "dan"
     narrator: str = ""
-    loans: list[Loan] = field(default_factory=list, repr=False)
-    queue: list[Hold] = field(default_factory=list, repr=False)
 
 
 @dataclass
@@ -96,6 +96,8 @@ class Lender:
         self.reservation_quota = 3
         self.monthly_loans = 9000
         self.loans_by_month: Counter[tuple[int, int, int]] = Counter()
+        self.queues: defaultdict[Title, list[Hold]] = defaultdict(list)
+        self._copies_out: defaultdict[Title, list[Loan]] = defaultdict(list)
 
     def stock(self, title: Title) -> Title:
         self.titles[title.isbn] = title
@@ -147,24 +149,22 @@ class Lender:
 
     def lend(self, borrower: Borrower, isbn: str) -> Loan:
         """Asked twice, it lends twice: nothing says that Pubhub would not."""
-        title, now = self.title(isbn), self.clock()
-        status, month = self.status(isbn, borrower), (now.year, now.month, title.format_id)
-        counted = [
-            x for x in self.loans(borrower) if x.title.format_id == title.format_id and not x.title.is_free
-        ]
+        title, status = self.title(isbn), self.status(isbn, borrower)
         if status in (0, 2, 5):
             raise Refusal(135 if status else 128)
-        if not title.is_free and len(counted) >= self.loan_quota:
-            raise Refusal(120)
-        if not title.is_free and self.loans_by_month[month] >= self.monthly_loans:
-            raise Refusal(126)
-        loan = Loan(title, now, now + timedelta(self.loan_days))
-        borrower.loans.append(loan)
-        self.loans_by_month[month] += not title.is_free
-        if title.copies is not None:
-            title.loans.append(loan)
+        self._check_quotas(borrower, title)
         if status == 3:
             borrower.holds[isbn].status = REDEEMED
+        return self.add_loan(borrower, title)
+
+    def add_loan(self, borrower: Borrower, title: Title) -> Loan:
+        """Make a loan, whatever the rules say."""
+        now = self.clock()
+        loan = Loan(title, now, self._end_of_new_loan())
+        borrower.loans.append(loan)
+        self.loans_by_month[now.year, now.month, title.format_id] += not title.is_free
+        if title.copies is not None:
+            self._copies_out[title].append(loan)
         return loan
 
     def reserve(self, borrower: Borrower, isbn: str) -> Hold:
@@ -178,25 +178,49 @@ class Lender:
         ]
         if len(held) >= self.reservation_quota:
             raise Refusal(137)
-        hold = borrower.holds[isbn] = Hold(title, self.clock(), title.out_until)
-        title.queue.append(hold)
+        return self.add_hold(borrower, title)
+
+    def add_hold(self, borrower: Borrower, title: Title) -> Hold:
+        """Join the queue, whatever the rules say."""
+        hold = borrower.holds[title.isbn] = Hold(borrower, title, self.clock(), title.out_until)
+        self.queues[title].append(hold)
         return hold
 
     def make_ready(self, hold: Hold) -> None:
         hold.status, hold.expires = READY, (self.clock() + HELD_FOR).replace(microsecond=0)
 
+    def _check_quotas(self, borrower: Borrower, title: Title) -> None:
+        now = self.clock()
+        counted = [
+            x for x in self.loans(borrower) if x.title.format_id == title.format_id and not x.title.is_free
+        ]
+        if not title.is_free and len(counted) >= self.loan_quota:
+            raise Refusal(120)
+        if (
+            not title.is_free
+            and self.loans_by_month[now.year, now.month, title.format_id] >= self.monthly_loans
+        ):
+            raise Refusal(126)
+
+    def _end_of_new_loan(self) -> datetime:
+        return self.clock() + timedelta(self.loan_days)
+
+    def _lapse(self, hold: Hold) -> None:
+        hold.status = EXPIRED
+
     def _move_queue(self, title: Title) -> bool:
         """Lapse and promote reservations, and say whether a copy is left over."""
         now = self.clock()
-        for hold in title.queue:
+        for hold in list(self.queues[title]):
             if hold.status == READY and hold.expires and hold.expires <= now:
-                hold.status = EXPIRED
-        title.queue = [hold for hold in title.queue if hold.status in (QUEUED, READY)]
+                self._lapse(hold)
+        queue = self.queues[title] = [hold for hold in self.queues[title] if hold.status in (QUEUED, READY)]
         if title.out_until and now < title.out_until:
             return False
-        room = float("inf") if title.copies is None else title.copies - sum(x.ends > now for x in title.loans)
-        room -= sum(hold.status == READY for hold in title.queue)
-        for hold in title.queue:
+        room = float("inf") if title.copies is None else title.copies
+        room -= sum(loan.ends > now for loan in self._copies_out[title])
+        room -= sum(hold.status == READY for hold in queue)
+        for hold in queue:
             if hold.status == QUEUED and room > 0:
                 self.make_ready(hold)
                 room -= 1

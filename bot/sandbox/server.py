@@ -7,7 +7,7 @@ from typing import Self
 import aiohttp
 from aiohttp import web
 
-from bot.sandbox import borchk, fbi, login, pubhub, samples, slack
+from bot.sandbox import biblio, borchk, fbi, login, pubhub, samples, slack
 from bot.sandbox.lender import Lender, Title
 from bot.sandbox.people import People
 
@@ -28,6 +28,7 @@ class Sandbox:
         self.borchk = borchk.BorChkStandIn(self.lender)
         self.fbi = fbi.FbiStandIn(self.lender, self._cover_of)
         self.login = login.LoginStandIn(self.lender)
+        self.biblio = biblio.BiblioStandIn(self.lender, self.login)
         self.slack = slack.SlackStandIn(clock)
         self._session = aiohttp.ClientSession(connector=aiohttp.TCPConnector(limit=0))
         self.people = People(self.slack, self._session)
@@ -53,8 +54,9 @@ class Sandbox:
                 web.post("/slack/respond/{key}", self.slack.respond),
                 web.get("/slack/socket", self.slack.socket_mode.connect),
                 web.get("/covers/{isbn}.svg", self._cover),
-                web.get("/open/{what}", self._opened),
+                web.get("/open/{what:.+}", self._opened),
                 *self.login.routes(),
+                *self.biblio.routes(),
             )
         )
         await self._runner.setup()
@@ -64,10 +66,11 @@ class Sandbox:
             await self.__aexit__()
             raise
         self.url = self.pubhub.url = self.slack.url = f"http://127.0.0.1:{self._runner.addresses[0][1]}"
+        self.biblio.url = self.url
         return self
 
     async def __aexit__(self, *_: object) -> None:
-        for stand_in in (self.pubhub, self.borchk, self.fbi, self.login, self.slack):
+        for stand_in in (self.pubhub, self.biblio, self.borchk, self.fbi, self.login, self.slack):
             stand_in.faults.clear()
         await self._session.close()
         await self._runner.cleanup()
@@ -96,6 +99,13 @@ class Sandbox:
             "LOGIN_URL": self.url + login.PATH,
             "LOGIN_CLIENT_ID": login.CLIENT_ID,
             "LOGIN_CLIENT_SECRET": login.CLIENT_SECRET,
+        }
+
+    def biblio_settings(self) -> dict[str, str]:
+        """Turns on Biblio, and the login that it needs."""
+        return self.login_settings() | {
+            "BIBLIO_URL": self.url + biblio.PATH,
+            "LIBRARY_URL": f"{self.url}/open/library",
         }
 
     def settings(self) -> dict[str, str]:
