@@ -1,103 +1,116 @@
-"""DBC's login and the search of its FBI API. It answers the variables, and does not parse GraphQL."""
+"""DBC's login and its FBI API. It knows a query by its name and answers the variables."""
 
+import re
 import secrets
-import unicodedata
 from collections.abc import Callable
 from datetime import datetime, timedelta
 from typing import Any
 
 from aiohttp import web
 
+from bot.sandbox import samples
+from bot.sandbox.catalogue import Catalogue
 from bot.sandbox.faults import Faults
-from bot.sandbox.lender import EPUB, Lender, Title
+from bot.sandbox.fbi_answers import Answers, cql_failure
+from bot.sandbox.lender import Lender, Title
 
 CLIENT_ID, CLIENT_SECRET, AGENCY_ID = "sample-client", "sample-client-secret", "790900"
 _LIFETIME = 3600
+_LARGEST_BODY = 10_000
+# Each query's name in `faults`, which is also the name of its method in Answers.
+_OPERATIONS = {
+    "Search": "search",
+    "Spelling": "spelling",
+    "ByCql": "cql",
+    "ById": "work",
+    "ByIds": "works",
+    "InSeries": "series",
+    "Similar": "recommend",
+}
 
 
 class FbiStandIn:
+    """The catalogue over HTTP, with a switch for each thing that DBC sets for a client."""
+
     def __init__(self, lender: Lender, cover_of: Callable[[Title], str | None]) -> None:
         self.faults = Faults()
-        self.tokens: dict[str, datetime] = {}
+        self.catalogue = Catalogue(lender, samples.catalogued())
+        self.grants = {"password", "client_credentials"}
+        self.grants_without_agency: set[str] = set()  # The login gives their tokens, and FBI refuses them.
+        self.is_digital_only = False  # The search profile has no physical editions.
+        self.tokens: dict[str, tuple[str, datetime]] = {}
         self.last_request: dict[str, Any] = {}
         self._lender = lender
         self._cover_of = cover_of
 
     async def token(self, request: web.Request) -> web.Response:
+        """The login's token endpoint."""
         form = await request.post()
-        login = [
-            form.get(name) for name in ("grant_type", "client_id", "client_secret", "username", "password")
-        ]
+        grant = str(form.get("grant_type"))
 
         def act(refusal: int | str | None) -> web.Response:
-            if refusal or login != ["password", CLIENT_ID, CLIENT_SECRET, f"@{AGENCY_ID}", f"@{AGENCY_ID}"]:
-                return web.json_response({"error": "invalid_client"}, status=401)
+            if refusal or (form.get("client_id"), form.get("client_secret")) != (CLIENT_ID, CLIENT_SECRET):
+                return _login_error("invalid_client", "Invalid client: client is invalid")
+            if grant not in self.grants:
+                return _login_error("unauthorized_client", "Unauthorized client: `grant_type` is invalid")
+            if grant == "password" and {form.get("username"), form.get("password")} != {f"@{AGENCY_ID}"}:
+                return _login_error("invalid_grant", "Invalid grant: user credentials are invalid")
             token = secrets.token_hex(20)
-            self.tokens[token] = self._lender.clock() + timedelta(seconds=_LIFETIME)
+            self.tokens[token] = grant, self._lender.clock() + timedelta(seconds=_LIFETIME)
             return web.json_response({"access_token": token, "expires_in": _LIFETIME})
 
         return await self.faults.serve(request, "token", act)
 
     async def search(self, request: web.Request) -> web.Response:
-        """The refusal "partial" gives data with errors, and any other gives errors alone."""
+        """The GraphQL endpoint, for every query."""
+        if len(await request.read()) > _LARGEST_BODY:
+            return web.Response(status=413, text="Payload Too Large")
         body = self.last_request = await request.json()
-        expires = self.tokens.get(request.headers.get("Authorization", "").removeprefix("Bearer "))
+        name = re.match(r"\s*query (\w+)", body["query"])
+        if name is None or name[1] not in _OPERATIONS:
+            return _bad_request("The sandbox does not know this query.")
+        operation, variables = _OPERATIONS[name[1]], body["variables"]
+        token = request.headers.get("Authorization", "").removeprefix("Bearer ")
 
         def act(refusal: int | str | None) -> web.Response:
-            if expires is None or expires <= self._lender.clock():
-                return web.json_response({"message": "Unauthorized"}, status=403)
-            asked = body["variables"]
-            works = self._works(asked["q"]["all"], asked["filters"]["materialTypesSpecific"])
-            page: list[object] = [self._work(work) for work in works[asked["offset"] :][: asked["limit"]]]
-            data = {"search": {"hitcount": len(works), "works": [None, *page[1:]] if refusal else page}}
-            errors = {"errors": [{"message": "Internal server error"}]} if refusal else {}
-            return web.json_response({"data": data if refusal in (None, "partial") else None, **errors})
+            if denial := self._denial(token):
+                return web.json_response({"statusCode": 403, "message": denial}, status=403)
+            if operation in ("search", "cql") and not 1 <= variables["limit"] <= 100:
+                return _bad_request("The limit must be from 1 to 100.")
+            return web.json_response(self._reply(operation, variables, refusal))
 
-        return await self.faults.serve(request, "search", act)
+        return await self.faults.serve(request, operation, act)
 
-    def _works(self, text: str, kinds: list[str]) -> list[list[Title]]:
-        works: dict[str, list[Title]] = {}
-        for title in self._lender.titles.values():
-            if not title.is_withdrawn:
-                works.setdefault(_fold(f"{title.name} {title.author}"), []).append(title)
-        return [
-            editions
-            for name, editions in works.items()
-            if all(word in name for word in _fold(text).split())
-            and any(_kind(x)[1] in kinds for x in editions)
-        ]
+    def _denial(self, token: str) -> str | None:
+        if token not in self.tokens:
+            return "Unauthorized"
+        grant, expires = self.tokens[token]
+        if expires <= self._lender.clock():
+            return "Unauthorized"
+        if grant in self.grants_without_agency:
+            return "Invalid client configuration. Missing agency in configuration for client."
+        return None
 
-    def _work(self, editions: list[Title]) -> dict[str, object]:
-        # The first ISBN belongs to a file that Pubhub does not lend, and the printed book is listed too.
-        decoy = {"type": "ISBN", "value": "9788700000001"}
-        listed = [
-            _manifestation(
-                *_kind(x), "ONLINE", [decoy, {"type": "PUBLIZON", "value": x.isbn}], self._cover_of(x)
-            )
-            for x in editions
-        ]
-        return {
-            "titles": {"full": [editions[0].name], "main": [editions[0].name]},
-            "creators": [{"display": editions[0].author}],
-            "manifestations": {"all": [_manifestation("BOOKS", "bog", "PHYSICAL", [decoy], None), *listed]},
-        }
+    def _reply(self, operation: str, variables: dict[str, Any], refusal: int | str | None) -> dict[str, Any]:
+        """The refusal "partial" loses a page's first work, "bad cql" is that, and any other loses all."""
+        if operation == "cql" and refusal == "bad cql":
+            return {"data": cql_failure(f"Unknown index at: ---> {variables['cql']}")}
+        self.catalogue.refresh()
+        answers = Answers(self.catalogue, self._cover_of, is_digital_only=self.is_digital_only)
+        data = getattr(answers, operation)(variables)
+        if refusal is None:
+            return {"data": data}
+        errors = [{"message": "Internal server error"}]
+        if refusal != "partial" or operation not in ("search", "cql"):
+            return {"data": None, "errors": errors}
+        (page,) = data.values()
+        page["works"][:1] = [None]
+        return {"data": data, "errors": errors}
 
 
-def _manifestation(code: str, display: str, access: str, ids: object, cover: str | None) -> dict[str, object]:
-    return {
-        "identifiers": ids,
-        "materialTypes": [
-            {"materialTypeGeneral": {"code": code}, "materialTypeSpecific": {"display": display}}
-        ],
-        "accessTypes": [{"code": access}],
-        "cover": {"detail": cover},
-    }
+def _login_error(error: str, description: str) -> web.Response:
+    return web.json_response({"error": error, "error_description": description}, status=400)
 
 
-def _kind(title: Title) -> tuple[str, str]:
-    return ("EBOOKS", "e-bog") if title.format_id == EPUB else ("AUDIO_BOOKS", "lydbog (online)")
-
-
-def _fold(text: str) -> str:
-    spelling = str.maketrans({"æ": "ae", "ø": "oe", "å": "aa", "-": " ", ".": " ", ",": " "})
-    return unicodedata.normalize("NFC", text).casefold().translate(spelling)
+def _bad_request(message: str) -> web.Response:
+    return web.json_response({"errors": [{"message": message}]}, status=400)

@@ -1,10 +1,12 @@
-"""Sample data: Danish classics that are out of copyright, under made-up ISBNs, and made-up cards."""
+"""Sample data: classics that are out of copyright, under made-up ISBNs, and made-up cards."""
 
+import itertools
 import textwrap
 import zlib
 from datetime import timedelta
 from xml.sax.saxutils import escape
 
+from bot.sandbox.catalogue import NOTA, OVERDRIVE, Work
 from bot.sandbox.lender import EPUB, MP3, Lender, Title
 
 CARD, PIN = "3200000001", "1234"
@@ -35,6 +37,30 @@ _WORKS = (
     ("Den lange rejse", "Johannes V. Jensen", "a", "From the first fire to Columbus."),
     ("Livsens Ondskab", "Gustav Wied", "ea", "A small town, seen by its most malicious man."),
 )
+GUIDE, TWO_LANGUAGES = "Mellemitalien og Rom", "Mogens"
+ONLY_IN_PRINT, ONLY_AT_OVERDRIVE, ONLY_AT_NOTA = "Phantasterne", "Treasure Island", "Hjortens Flugt"
+PICTURE_BOOK, COMIC = "Den store Bastian", "Max og Moritz"
+GRAPHIC_NOVEL, PODCAST = "Monsieur Vieux Bois", "Danmarks Folkesagn"
+SERIES = "Ingemanns historiske romaner"
+# The third is only in print.
+VOLUMES = ("Valdemar Seier", "Erik Menveds Barndom", "Kong Erik og de Fredløse", "Prins Otto af Danmark")
+# A search for this word has nothing to lend among its first five works, and then has this book.
+EMPTY_FIRST_PAGE, ON_SECOND_PAGE = "island", "Rejse igennem Island"
+NARRATOR = "Sample Narrator"
+# The editions of the works in `catalogued`, as format, year and language.
+_EDITIONS = {
+    GUIDE: [(EPUB, year, "dan") for year in (2013, 2015, 2017, 2021)]
+    + [(MP3, 2019, "dan"), (MP3, 2022, "dan")],
+    TWO_LANGUAGES: [(EPUB, 2016, "dan"), (EPUB, 2021, "eng")],
+    VOLUMES[0]: [(EPUB, 2017, "dan"), (MP3, 2018, "dan")],
+    VOLUMES[1]: [(EPUB, 2018, "dan"), (MP3, 2019, "dan")],
+    VOLUMES[3]: [(EPUB, 2021, "dan")],
+    PICTURE_BOOK: [(EPUB, 2019, "dan")],
+    COMIC: [(EPUB, 2018, "dan")],
+    GRAPHIC_NOVEL: [(EPUB, 2022, "dan")],
+    PODCAST: [(MP3, 2023, "dan")],
+    ON_SECOND_PAGE: [(EPUB, 2015, "dan")],
+}
 _COLOURS = ("#7b2d26", "#1f4e5f", "#3d5a3c", "#5b3a6b", "#9a5b13", "#26355d", "#8a3b5c", "#44403c")
 
 
@@ -53,10 +79,53 @@ def stock(lender: Lender) -> None:
             if edition.isupper():
                 title.copies, title.out_until = 1, lender.clock() + timedelta(days=6 + number % 9)
             lender.stock(title)
+    for work in catalogued():
+        for format_id, year, language in _EDITIONS.get(work.name, []):
+            title = _edition(work, isbn(990001 + len(lender.titles)), format_id, year)
+            title.language = language
+            lender.stock(title)
     lender.enrol(CARD, PIN)
     lender.enrol(NEW_CARD, PIN)
     lender.enrol(BLOCKED_CARD, PIN).blocked = True
     lender.test_cards.append(NEW_CARD)
+
+
+def catalogued() -> list[Work]:
+    """The works of which the catalogue knows more than the lender's titles tell."""
+    numbers = ("1", "Del 2", "Del 3", "4")
+    return [
+        Work(GUIDE, "Karl Baedeker", has_publizon_ids=False),
+        Work(TWO_LANGUAGES, "J.P. Jacobsen"),
+        Work(ONLY_IN_PRINT, "Hans Egede Schack"),
+        Work(ONLY_AT_NOTA, "Christian Winther", elsewhere=NOTA),
+        *(
+            Work(name, "B.S. Ingemann", series={SERIES: number})
+            for name, number in zip(VOLUMES, numbers, strict=True)
+        ),
+        Work(PICTURE_BOOK, "Heinrich Hoffmann", "billedbog (online)"),
+        Work(COMIC, "Wilhelm Busch", "tegneserie (online)"),
+        Work(GRAPHIC_NOVEL, "Rodolphe Töpffer", "graphic novel (elektronisk)"),
+        Work(PODCAST, "Just Mathias Thiele", "podcast", is_in_print=False),
+        Work(ONLY_AT_OVERDRIVE, "Robert Louis Stevenson", elsewhere=OVERDRIVE, is_in_print=False),
+        Work("The Mysterious Island", "Jules Verne", elsewhere=OVERDRIVE),
+        Work("The Island of Doctor Moreau", "H.G. Wells", elsewhere=OVERDRIVE),
+        Work("Anne of the Island", "L.M. Montgomery", elsewhere=OVERDRIVE),
+        Work("The Coral Island", "R.M. Ballantyne", elsewhere=OVERDRIVE, fails_to_load=True),
+        Work(ON_SECOND_PAGE, "Eggert Ólafsson"),
+    ]
+
+
+def publish(lender: Lender, name: str, format_id: int = EPUB) -> Title:
+    """Give a work in `catalogued`, such as one that is only in print, a new digital edition."""
+    (work,) = (work for work in catalogued() if work.name == name)
+    unused = next(each for each in map(isbn, itertools.count(995000)) if each not in lender.titles)
+    return lender.stock(_edition(work, unused, format_id, lender.clock().year))
+
+
+def _edition(work: Work, number: str, format_id: int, year: int) -> Title:
+    blurb = "<p><i>Sample&nbsp;data.</i></p>"
+    narrator = NARRATOR if format_id == MP3 else ""
+    return Title(number, work.name, work.author, format_id, blurb, year=year, narrator=narrator)
 
 
 def give_history(lender: Lender) -> None:

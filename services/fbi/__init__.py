@@ -1,6 +1,7 @@
-"""A typed, async client for title search in DBC's FBI GraphQL API."""
+"""A typed, async client for the library catalogue in DBC's FBI GraphQL API."""
 
-from services.fbi.client import Fbi, FbiRefusal
-from services.fbi.query import Edition, Hits, Work
+from model.works import Edition, Hits, Kind, NextInSeries, SeriesPlace, Work
+from services.fbi.client import Fbi
+from services.fbi.errors import FbiRefusal
 
-__all__ = ["Edition", "Fbi", "FbiRefusal", "Hits", "Work"]
+__all__ = ["Edition", "Fbi", "FbiRefusal", "Hits", "Kind", "NextInSeries", "SeriesPlace", "Work"]

@@ -1,133 +1,144 @@
-"""The search query, and what its reply means."""
+"""The requests that we send to FBI."""
 
 import json
 import re
-from dataclasses import dataclass
-from typing import TypeVar
+from collections.abc import Iterable
 
 from model.catalogue import Medium
-from services.upstream import Fault, MalformedReply
+from services.fbi.isbns import both_forms
+from services.fbi.records import DIGITAL_TYPES
 
-T = TypeVar("T")
+MEMBERS_PER_PAGE = 50
+# JSON spends up to 12 bytes on a character, and FBI takes 10,000 bytes.
+_LONGEST_TEXT = 300
 
-SERVICE = "FBI"
-SEARCH = """
-query Search(
-  $q: SearchQueryInput!, $filters: SearchFiltersInput, $offset: Int!, $limit: PaginationLimitScalar!
-) {
-  search(q: $q, filters: $filters) {
-    hitcount
-    works(offset: $offset, limit: $limit) {
-      titles { full main }
-      creators { display }
-      manifestations {
-        all {
-          identifiers { type value }
-          materialTypes { materialTypeGeneral { code } materialTypeSpecific { display } }
-          accessTypes { code }
-          cover { detail }
-        }
-      }
+_BOOK = """
+fragment Book on Work {
+  workId
+  titles { full main }
+  creators { display }
+  series { title numberInSeries }
+  manifestations {
+    all {
+      pid
+      source
+      identifiers { type value }
+      materialTypes { materialTypeGeneral { code } materialTypeSpecific { display } }
+      accessTypes { code }
+      access { __typename ... on Ereol { canAlwaysBeLoaned } }
+      edition { publicationYear { display } }
+      languages { main { isoCode } }
+      contributors { display roles { function { singular } } }
+      cover { detail }
     }
   }
 }
 """
-_FILTERS = {Medium.EBOOK: "e-bog", Medium.AUDIOBOOK: "lydbog (online)"}
-_MEDIA = {
-    "EBOOKS": Medium.EBOOK,
-    "AUDIO_BOOKS": Medium.AUDIOBOOK,
-    "PODCASTS": Medium.AUDIOBOOK,
-    **{display: medium for medium, display in _FILTERS.items()},
+_SEARCH = """
+query Search(
+  $q: SearchQueryInput!, $filters: SearchFiltersInput, $offset: Int!, $limit: PaginationLimitScalar!
+) {
+  search(q: $q, filters: $filters) { hitcount works(offset: $offset, limit: $limit) { ...Book } }
 }
+"""
+_BY_CQL = """
+query ByCql($cql: String!, $offset: Int!, $limit: PaginationLimitScalar!, $sort: [SortInput!]) {
+  complexSearch(cql: $cql) {
+    hitcount errorMessage works(offset: $offset, limit: $limit, sort: $sort) { ...Book }
+  }
+}
+"""
+_BY_ID = """
+query ById($id: String, $pid: String, $faust: String) { work(id: $id, pid: $pid, faust: $faust) { ...Book } }
+"""
+_BY_IDS = "query ByIds($ids: [String!]!) { works(id: $ids) { ...Book } }"
+_SIMILAR = """
+query Similar($id: String!, $limit: Int!) {
+  recommend(id: $id, limit: $limit) { result { work { ...Book } } }
+}
+"""
+_IN_SERIES = """
+query InSeries($id: String!, $offset: Int!, $limit: Int!) {
+  work(id: $id) {
+    workId
+    mainLanguages { isoCode display }
+    series {
+      seriesId title hitcount numberInSeries readThisWhenever isPopular mainLanguages
+      members(offset: $offset, limit: $limit) { numberInSeries readThisWhenever work { workId } }
+    }
+  }
+}
+"""
+_SPELLING = "query Spelling($q: SearchQueryInput!) { search(q: $q) { didYouMean(limit: 3) { query score } } }"
 
 
-@dataclass(frozen=True)
-class Edition:
-    isbn: str
-    medium: Medium
-    is_publizon: bool
-    cover_url: str | None
-
-
-@dataclass(frozen=True)
-class Work:
-    title: str
-    authors: tuple[str, ...]
-    editions: tuple[Edition, ...]
-
-
-@dataclass(frozen=True)
-class Hits:
-    total: int
-    works: tuple[Work, ...]
-    is_partial: bool
-
-
-def request(text: str, medium: Medium | None, offset: int, limit: int) -> bytes:
-    filters = {"materialTypesSpecific": [name for each, name in _FILTERS.items() if medium in (None, each)]}
-    variables = {"q": {"all": text}, "filters": filters, "offset": offset, "limit": limit}
-    return json.dumps({"query": SEARCH, "variables": variables}).encode()
-
-
-def hits(reply: object, medium: Medium | None) -> Hits:
-    """The works that have a digital edition. Data that comes with errors is kept, and marked."""
-    search = _get(_get(reply, "data", dict), "search", dict)
-    has_errors = bool(_get(reply, "errors", list))
-    if not isinstance(search.get("hitcount"), int) or not isinstance(search.get("works"), list):
-        if has_errors:
-            raise Fault(SERVICE, "GraphQL error", detail=complaint(reply))
-        raise MalformedReply(SERVICE, "no results", detail=complaint(reply))
-    works = (_work(work, medium) for work in search["works"])
-    return Hits(search["hitcount"], tuple(work for work in works if work.title and work.editions), has_errors)
-
-
-def complaint(reply: object) -> str:
-    """What FBI or DBC's login says is wrong. It can quote the search."""
-    said = [_get(reply, name, str) for name in ("message", "error", "error_description")]
-    said += [_get(error, "message", str) for error in _get(reply, "errors", list)]
-    return "; ".join(filter(None, said))
-
-
-def _work(work: object, medium: Medium | None) -> Work:
-    titles = _get(work, "titles", dict)
-    names = _get(titles, "full", list) + _get(titles, "main", list)
-    manifestations = _get(_get(work, "manifestations", dict), "all", list)
-    return Work(
-        title=next((name for name in names if isinstance(name, str)), ""),
-        authors=tuple(filter(None, (_get(each, "display", str) for each in _get(work, "creators", list)))),
-        # FBI's filter picks works, which still list their printed and other editions.
-        editions=tuple(
-            each for item in manifestations for each in _editions(item) if medium in (None, each.medium)
-        ),
+def request(text: str, medium: Medium | None, offset: int, limit: int, *, quota_free: bool = False) -> bytes:
+    """A search for digital books."""
+    types = [name for name, (each, _) in DIGITAL_TYPES.items() if medium in (None, each)]
+    filters = {"materialTypesSpecific": types}
+    if quota_free:
+        filters["canAlwaysBeLoaned"] = ["true"]
+    return _body(
+        _SEARCH + _BOOK, q={"all": text[:_LONGEST_TEXT]}, filters=filters, offset=offset, limit=limit
     )
 
 
-def _editions(manifestation: object) -> list[Edition]:
-    names = [
-        _get(_get(kind, group, dict), field, str)
-        for kind in _get(manifestation, "materialTypes", list)
-        for group, field in (("materialTypeGeneral", "code"), ("materialTypeSpecific", "display"))
-    ]
-    medium = next((_MEDIA[name] for name in names if name in _MEDIA), None)
-    publizon = _identifiers(manifestation, "PUBLIZON")
-    access = {_get(each, "code", str) for each in _get(manifestation, "accessTypes", list)}
-    if medium is None or (access == {"PHYSICAL"} and not publizon):
-        return []
-    cover = _get(_get(manifestation, "cover", dict), "detail", str) or None
-    # An edition's first ISBN can belong to a file that the library has deselected.
-    isbns = publizon or _identifiers(manifestation, "ISBN")
-    return [Edition(isbn, medium, bool(publizon), cover) for isbn in isbns]
+def by_title(title: str, author: str, limit: int) -> bytes:
+    """A search in every format."""
+    words = {"title": title[:_LONGEST_TEXT]}
+    if author:
+        words["creator"] = author[:_LONGEST_TEXT]
+    return _body(_SEARCH + _BOOK, q=words, offset=0, limit=limit)
 
 
-def _identifiers(manifestation: object, kind: str) -> list[str]:
-    identifiers = _get(manifestation, "identifiers", list)
-    values = (
-        _get(each, "value", str).replace("-", "") for each in identifiers if _get(each, "type", str) == kind
-    )
-    return [value for value in values if re.fullmatch(r"[0-9]{13}", value)]
+def by_isbns(isbn13s: Iterable[str], offset: int, limit: int) -> bytes:
+    """Both forms are asked for, because an old record can have only the ISBN-10."""
+    cql = _any_of(f"term.isbn={form}" for number in isbn13s for form in both_forms(number))
+    return _body(_BY_CQL + _BOOK, cql=cql, offset=offset, limit=limit)
 
 
-def _get(parent: object, name: str, kind: type[T]) -> T:
-    """A field of that type, or an empty one: partial data has nulls at any depth."""
-    value = parent.get(name) if isinstance(parent, dict) else None
-    return value if isinstance(value, kind) else kind()
+def by_creator(name: str, limit: int, *, only_digital: bool) -> bytes:
+    """A creator's works, by the date of their latest edition."""
+    cql = f'phrase.creator="{cql_text(name)}"'
+    if only_digital:
+        cql += " AND " + _any_of(f'phrase.specificmaterialtype="{each}"' for each in DIGITAL_TYPES)
+    sort = [{"index": "sort.latestpublicationdate", "order": "DESC"}]
+    return _body(_BY_CQL + _BOOK, cql=cql, offset=0, limit=limit, sort=sort)
+
+
+def by_id(kind: str, value: str) -> bytes:
+    """One work, by its "id", a "pid" or a "faust"."""
+    return _body(_BY_ID + _BOOK, **{kind: value})
+
+
+def by_ids(work_ids: list[str]) -> bytes:
+    """Several works."""
+    return _body(_BY_IDS + _BOOK, ids=work_ids)
+
+
+def similar(work_id: str, limit: int) -> bytes:
+    """Recommendations from one work."""
+    return _body(_SIMILAR + _BOOK, id=work_id, limit=limit)
+
+
+def in_series(work_id: str, offset: int) -> bytes:
+    """A page of the members of each series that a work is in."""
+    return _body(_IN_SERIES, id=work_id, offset=offset, limit=MEMBERS_PER_PAGE)
+
+
+def spelling(text: str) -> bytes:
+    """FBI puts the text in a URL as it is, where & and # would cut it short."""
+    return _body(_SPELLING, q={"all": re.sub(r"[&#]", " ", text[:_LONGEST_TEXT])})
+
+
+def cql_text(text: str) -> str:
+    """The text without the characters that mean something inside CQL's quotes."""
+    return " ".join(re.sub(r'["\\*?]', "", text[:_LONGEST_TEXT]).split())
+
+
+def _any_of(clauses: Iterable[str]) -> str:
+    return "(" + " OR ".join(clauses) + ")"
+
+
+def _body(document: str, **variables: object) -> bytes:
+    return json.dumps({"query": " ".join(document.split()), "variables": variables}).encode()

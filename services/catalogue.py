@@ -1,0 +1,44 @@
+"""The national catalogue's works, found by ISBN and kept for a while. It is the same for every patron."""
+
+import asyncio
+from collections.abc import Iterable, Sequence
+
+from cachetools import TTLCache
+
+from model.works import Work
+from services.fbi import Fbi
+from services.upstream import optional
+
+_WAIT_SECONDS = 2.0
+
+
+class Catalogue:
+    """Where FBI is not set up, it knows no works."""
+
+    def __init__(self, fbi: Fbi | None) -> None:
+        self._fbi = fbi
+        self._works: TTLCache[str, Work | None] = TTLCache(maxsize=4000, ttl=6 * 3600)
+
+    async def works_with(self, isbns: Sequence[str]) -> dict[str, Work]:
+        """The work that each ISBN belongs to, in print or not. An unknown ISBN is left out."""
+        known = {isbn: self._works.get(isbn) for isbn in isbns if isbn in self._works}
+        unknown = [isbn for isbn in isbns if isbn not in known]
+        if unknown and self._fbi:
+            found = await self._fbi.works_with_isbns(unknown)
+            fetched = {isbn: found.get(isbn) for isbn in unknown}
+            self.remember(found.values())
+            self._works.update(fetched)
+            known |= fetched
+        return {isbn: work for isbn, work in known.items() if work}
+
+    async def quick_works_with(self, isbns: Sequence[str]) -> dict[str, Work]:
+        """The same, or nothing if it does not come quickly: no loan waits for the catalogue."""
+        try:
+            async with asyncio.timeout(_WAIT_SECONDS):
+                return await optional(self.works_with(isbns)) or {}
+        except TimeoutError:
+            return {}
+
+    def remember(self, works: Iterable[Work]) -> None:
+        """Keep works that were found in another way, with all their editions."""
+        self._works.update({edition.isbn: work for work in works for edition in work.editions})
