@@ -17,7 +17,7 @@ from sqlalchemy import insert
 from bot.sandbox import Sandbox, borchk
 from bot.sandbox.lender import Borrower
 from model.patrons import Card
-from storage import patrons, schema
+from storage import cards, schema
 from storage.database import Database
 from storage.tables import CardRow, PatronRow
 
@@ -77,7 +77,9 @@ async def link_many(
     for number in range(count):
         user_id = sandbox.slack.add_user(f"U{number:07}", f"Sample {number}")["id"]
         linked[user_id] = sandbox.lender.enrol(f"3102{number:06}", "pin-kq7x")
-    cards = [(user_id, Card(each.card, each.support_id)) for user_id, each in linked.items()]
+    new_cards = [
+        (user_id, Card(each.card, each.support_id, lender="Pubhub")) for user_id, each in linked.items()
+    ]
     async with aclosing(Database(settings["DATABASE_URL"], settings["SECRET_KEY"])) as db:
         await schema.migrate(db)
         never_quiet = db.vault.seal({"quiet_from": 0, "quiet_until": 0})  # A run may be at any hour.
@@ -89,6 +91,6 @@ async def link_many(
             await connection.execute(insert(PatronRow), rows)
             await connection.execute(
                 insert(CardRow),
-                [patrons.card_row(db, user, card, borchk.LIBRARY_CODE, due) for user, card in cards],
+                [cards.new_row(db, user, card, borchk.LIBRARY_CODE, due) for user, card in new_cards],
             )
     return linked

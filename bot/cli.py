@@ -84,14 +84,17 @@ def _secret(question: str) -> str:
 def demo(
     port: Annotated[int, typer.Option(min=0, max=65535, help="Another is taken if it is busy.")] = 8765,
     browser: Annotated[bool, typer.Option(help="Open the page in a browser.")] = True,
-    link_page: Annotated[bool, typer.Option(help="Link cards on the web page, as with PUBLIC_URL.")] = False,
+    login: Annotated[bool, typer.Option(help="Log in through a simulated national login.")] = True,
+    link_page: Annotated[bool, typer.Option(help="With --no-login, link cards on the web page.")] = False,
     language: Annotated[str, typer.Option(help="da or en, as DEFAULT_LANGUAGE.")] = "en",
 ) -> None:
     """Run the real bot against a sandbox, with a chat page. Needs no settings."""
 
     async def run() -> None:
         stop = running.stop_signal()
-        async with demos.chat_page(demos.free_port(port), link_page=link_page, language=language) as address:
+        async with demos.chat_page(
+            demos.free_port(port), login=login, link_page=link_page, language=language
+        ) as address:
             typer.echo(f"The demo is at {address}/ (a simulation). Stop it with Ctrl-C.")
             # On a server, `webbrowser` would start a text browser in this terminal.
             if browser and (sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys()):
@@ -181,7 +184,8 @@ def doctor() -> None:
         sys.exit("\n".join(f"FAIL  Settings: {problem}" for problem in error.problems))
     logs.configure("ERROR")
     typer.echo("ok    Settings: complete")
-    _run(run(settings, _secret("Number of a test card (hidden; Enter to skip): ")))
+    card = _secret("Number of a test card (hidden; Enter to skip): ") if settings.takes_cards else ""
+    _run(run(settings, card))
 
 
 @cli.command()

@@ -5,41 +5,57 @@ from dataclasses import dataclass, replace
 import aiohttp
 
 from bot.settings import Settings
+from handlers.pages.login import CALLBACK
 from services.borchk import BorChk
 from services.borchk.client import PATIENCE
 from services.clock import Clock
 from services.fbi import Fbi
+from services.login import Login
 from services.pubhub import Pubhub
 from services.upstream import Limits
 
 
 @dataclass(frozen=True)
 class Clients:
-    pubhub: Pubhub
-    borchk: BorChk
+    pubhub: Pubhub | None
+    borchk: BorChk | None
+    login: Login | None
     fbi: Fbi | None
 
 
 def connect(settings: Settings, session: aiohttp.ClientSession, limits: Limits, clock: Clock) -> Clients:
     """Make the clients. None of them calls anyone until it is used."""
-    fbi = None
-    pubhub = Pubhub(
-        session,
-        settings.pubhub_url,
-        retailer_id=settings.pubhub_retailer_id,
-        retailer_key=settings.pubhub_retailer_key,
-        client_id=settings.pubhub_client_id,
-        limits=limits,
-        clock=clock,
-    )
-    borchk = BorChk(
-        session,
-        settings.borchk_url,
-        requester=settings.borchk_requester,
-        library_code=settings.borchk_library_code,
-        limits=replace(limits, timeout=PATIENCE),
-        clock=clock,
-    )
+    pubhub = borchk = login = fbi = None
+    patient = replace(limits, timeout=PATIENCE)  # These wait for the library's own system.
+    if settings.pubhub_url:
+        pubhub = Pubhub(
+            session,
+            settings.pubhub_url,
+            retailer_id=settings.pubhub_retailer_id,
+            retailer_key=settings.pubhub_retailer_key,
+            client_id=settings.pubhub_client_id,
+            limits=limits,
+            clock=clock,
+        )
+    if settings.borchk_url and settings.takes_cards:
+        borchk = BorChk(
+            session,
+            settings.borchk_url,
+            requester=settings.borchk_requester,
+            library_code=settings.own_library,
+            limits=patient,
+            clock=clock,
+        )
+    if settings.login_client_id:
+        login = Login(
+            session,
+            settings.login_url,
+            client_id=settings.login_client_id,
+            client_secret=settings.login_client_secret,
+            redirect_uri=f"{settings.public_url or ''}{CALLBACK}",
+            limits=patient,
+            clock=clock,
+        )
     if settings.fbi_url:
         fbi = Fbi(
             session,
@@ -51,4 +67,4 @@ def connect(settings: Settings, session: aiohttp.ClientSession, limits: Limits, 
             limits=limits,
             clock=clock,
         )
-    return Clients(pubhub, borchk, fbi)
+    return Clients(pubhub, borchk, login, fbi)

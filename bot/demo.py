@@ -10,6 +10,7 @@ from bot import running, wiring
 from bot.sandbox import Sandbox, samples
 from bot.sandbox.chat import Chat, DemoClock
 from bot.settings import Settings
+from handlers.pages.login import CALLBACK
 
 
 @contextmanager
@@ -27,7 +28,9 @@ def free_port(preferred: int = 0) -> int:
 
 
 @asynccontextmanager
-async def chat_page(port: int = 0, *, link_page: bool = False, language: str = "en") -> AsyncIterator[str]:
+async def chat_page(
+    port: int = 0, *, login: bool = True, link_page: bool = False, language: str = "en"
+) -> AsyncIterator[str]:
     """Gives the page's address. Neither the environment nor .env is read."""
     clock = DemoClock()
     sandbox = Sandbox(clock, port)
@@ -36,9 +39,13 @@ async def chat_page(port: int = 0, *, link_page: bool = False, language: str = "
         async with sandbox:
             own = {"PORT": str(free_port()), "DEFAULT_LANGUAGE": language}
             address = sandbox.people.bot_url = f"http://127.0.0.1:{own['PORT']}"
-            settings = Settings.of(
-                sandbox.settings() | store | own | ({"PUBLIC_URL": address} if link_page else {})
-            )
+            if login or link_page:
+                own["PUBLIC_URL"] = address
+            if login:
+                own |= sandbox.login_settings()
+                sandbox.login.redirect_uris.add(f"{address}/{CALLBACK}")
+                sandbox.lender.merges_logins = True  # So the sample card's history is there either way.
+            settings = Settings.of(sandbox.settings() | store | own)
             async with wiring.assemble(settings, clock) as bot, running.started(bot):
                 yield sandbox.url
 
@@ -50,4 +57,5 @@ async def sandbox_library() -> AsyncIterator[dict[str, str]]:
         async with Sandbox() as sandbox:
             sandbox.pubhub.has_covers = False  # Slack cannot fetch them from loopback.
             samples.give_history(sandbox.lender)
-            yield sandbox.library_settings() | store
+            no_login = dict.fromkeys(("LOGIN_CLIENT_ID", "LOGIN_CLIENT_SECRET", "LIBRARY_CODE"), "")
+            yield sandbox.library_settings() | store | no_login

@@ -2,32 +2,23 @@
 
 import asyncio
 import errno
-from collections.abc import AsyncIterator, Awaitable, Callable
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import AsyncIterator
 
 import aiohttp
 from yarl import URL
 
-from bot import running, socket_mode, web
+from bot import library_checks, running, socket_mode, web
+from bot.findings import Failed, Finding, Skipped
 from bot.wiring import Bot
 from handlers.slack import SLACK_ERRORS
-from model.problems import BadInput
-from services import typed_text, upstream
-from services.borchk import BorChkRefusal, Status
+from services import upstream
 from services.courier import DeliveryInDoubt, NotDelivered
-from services.fbi import FbiRefusal
-from services.pubhub import PubhubRefusal, conformance, errors
+from services.pubhub import PubhubRefusal
 from services.upstream import Unavailable, UpstreamError
 from storage import schema
 from storage.database import DATABASE_ERRORS, StorageError, describe
 
 SCOPES = {"commands", "chat:write", "im:write", "im:history", "users:read", "channels:read", "groups:read"}
-_BORCHK_REMEDIES = {
-    Status.SERVICE_NOT_LICENSED: "Check BORCHK_REQUESTER against the name that DBC issued.",
-    Status.LIBRARY_NOT_FOUND: "Check BORCHK_LIBRARY_CODE.",
-    Status.CHECK_NOT_ALLOWED: "The library must allow this requester's check in DBC's VIP registry.",
-}
 _NETWORK_REMEDIES = {
     upstream.UNTRUSTED_CERTIFICATE: (
         "If a proxy or a firewall opens encrypted traffic, set SSL_CERT_FILE in the environment (not in "
@@ -43,36 +34,15 @@ _NETWORK_REMEDIES = {
 _LONGEST_DETAIL = 300
 
 
-@dataclass(frozen=True)
-class Finding:
-    subject: str
-    text: str
-    remedy: str | None = None  # Only a failure has one.
-    was_checked: bool = True
-
-
-class Failed(Exception):
-    """What is wrong, and its remedy."""
-
-
-class Skipped(Exception):
-    """Why this was not checked."""
-
-
 async def examine(bot: Bot, card: str | None) -> AsyncIterator[Finding]:
-    checks: list[tuple[str, str, Callable[[Bot], Awaitable[str]]]] = [
+    checks: list[library_checks.Check] = [
         ("Database and key", "DATABASE_URL", _database),
         ("Web server", "HOST and PORT", _web_server),
         ("Slack token and scopes", "SLACK_BOT_TOKEN", _slack),
         ("Socket Mode", "SLACK_APP_TOKEN (it needs the scope connections:write)", _socket_mode),
         ("Support channel", "SUPPORT_CHANNEL, and /invite the bot to the channel", _channel),
         ("Link page", "PUBLIC_URL", _link_page),
-        ("Pubhub credentials", "PUBHUB_URL", _pubhub),
-        ("Pubhub WSDLs", "PUBHUB_URL", lambda bot: _contract(conformance.differences(bot.clients.pubhub))),
-        ("BorChk licence", "BORCHK_URL", _borchk),
-        ("BorChk WSDL", "BORCHK_URL", lambda bot: _contract(bot.clients.borchk.differences())),
-        ("FBI search", "FBI_URL and FBI_TOKEN_URL", _fbi),
-        ("Test card", "PUBHUB_URL", partial(_card, card)),
+        *library_checks.of(bot, card),
     ]
     for subject, setting, check in checks:
         try:
@@ -88,7 +58,11 @@ async def examine(bot: Bot, card: str | None) -> AsyncIterator[Finding]:
             remedy = (
                 f"Check {setting}, and that this machine may connect." if is_silent else f"Check {setting}."
             )
-            yield Finding(subject, _described(error), _network_remedy(error) or _remedy(error) or remedy)
+            yield Finding(
+                subject,
+                _described(error),
+                _network_remedy(error) or library_checks.remedy_for(error) or remedy,
+            )
 
 
 def _described(error: Exception) -> str:
@@ -104,23 +78,6 @@ def _described(error: Exception) -> str:
 def _network_remedy(error: Exception) -> str | None:
     reason = error.reason if isinstance(error, UpstreamError) else str(error)
     return next((remedy for start, remedy in _NETWORK_REMEDIES.items() if reason.startswith(start)), None)
-
-
-def _remedy(error: Exception) -> str | None:
-    match error:
-        case errors.LibraryNotAuthorised():
-            return "Check PUBHUB_RETAILER_ID and PUBHUB_RETAILER_KEY. Give the key as issued, not its MD5."
-        case errors.OutsideAgreement() | errors.InvalidClientId():
-            return "Check PUBHUB_CLIENT_ID with Publizon."
-        case errors.InvalidCardFormat() | errors.CardRejected() | errors.UnknownCard():
-            return "Check the number. If it is right, ask Publizon whether your client id takes card numbers."
-        case PubhubRefusal():
-            return "Ask Publizon what this code means for your agreement."
-        case BorChkRefusal():
-            return _BORCHK_REMEDIES.get(error.status, "Try again later, and ask DBC if it goes on.")
-        case FbiRefusal():
-            return "Check FBI_CLIENT_ID, FBI_CLIENT_SECRET, FBI_AGENCY_ID and the profile in FBI_URL."
-    return None
 
 
 async def _database(bot: Bot) -> str:
@@ -203,42 +160,3 @@ async def _link_page(bot: Bot) -> str:
     raise Skipped(
         f"once the bot runs, {bot.settings.public_url}link/x should say that the link no longer works"
     )
-
-
-async def _pubhub(bot: Bot) -> str:
-    return f"accepted for {(await bot.clients.pubhub.library_profile()).name or 'the library'}"
-
-
-async def _contract(comparing: Awaitable[list[str]]) -> str:
-    if differences := await comparing:
-        raise Failed("; ".join(differences), "Check the version in the URL. If it is right, upgrade the bot.")
-    return "they declare what the bot sends"
-
-
-async def _borchk(bot: Bot) -> str:
-    await bot.clients.borchk.probe()
-    return "licensed"
-
-
-async def _fbi(bot: Bot) -> str:
-    if bot.clients.fbi is None:
-        raise Skipped("not set: books are found by ISBN or link only")
-    if not (await bot.clients.fbi.search("andersen")).works:
-        raise Failed(
-            "finds no digital book by Andersen", "Ask DBC for a profile that includes eReolen's titles."
-        )
-    return "finds digital books"
-
-
-async def _card(card: str | None, bot: Bot) -> str:
-    if not card:
-        raise Skipped("none given, so it is not known whether Pubhub takes card numbers")
-    try:
-        number = typed_text.card_number(card)
-    except BadInput:
-        raise Failed("not a card number", "Type it again.") from None
-    support_id = await bot.clients.pubhub.support_id(number)
-    await bot.clients.pubhub.loans(number)
-    await bot.clients.pubhub.reservations(number)
-    await bot.clients.pubhub.wishlist(number)
-    return f"Pubhub takes it; its support ID is {support_id}"

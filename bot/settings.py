@@ -19,12 +19,11 @@ from pydantic import (
     ValidationError,
 )
 
-from bot import env_file
+from bot import env_file, setups
 from bot.env_file import SettingsError
 from services.pubhub import version_in
 from storage import postgres_url
 
-_FBI = ("FBI_URL", "FBI_CLIENT_ID", "FBI_CLIENT_SECRET", "FBI_AGENCY_ID")
 SHORTEST_KEY = 32
 
 # What only some of the commands use. The others do not read it, so it cannot stop them.
@@ -75,6 +74,7 @@ BaseUrl = Annotated[
 Text = Annotated[str, _must(str.isprintable, "must be plain text on one line")]
 Key = Annotated[str, _must(lambda key: len(key) >= SHORTEST_KEY, "must have 32 characters or more")]
 Language = Annotated[str, BeforeValidator(str.lower), _like("en|da", "must be en or da")]
+LibraryCode = Annotated[str, _like(r"(?i)(DK-)?[0-9]{6}", "must look like DK-775100 or 775100")]
 Port = Annotated[int, Field(ge=0, le=65535)]
 
 
@@ -120,7 +120,7 @@ class StoreSettings(BaseModel):
         key_as_given = env_file.clean(os.environ.get("SECRET_KEY", ""))
         if 0 < len(env_file.unquote(key_as_given)) < SHORTEST_KEY:
             values["SECRET_KEY"] = key_as_given  # A key in use may be long enough only with its quotes.
-        values |= overrides or {}
+        values = {name: value for name, value in (values | dict(overrides or {})).items() if value}
         unset = sorted(used - values.keys())
         for name in sorted(misspelt):
             if meant := difflib.get_close_matches(name, unset, n=1, cutoff=0.88):
@@ -132,13 +132,14 @@ class StoreSettings(BaseModel):
 
     @classmethod
     def of(cls, values: Mapping[str, str], problems: list[str] | None = None) -> Self:
-        problems = [*(problems or ()), *cls._missing_together(values)]
+        problems = list(problems or ())
         try:
             settings = cls.model_validate(values)
         except ValidationError as failure:
             for error in failure.errors(include_input=False):
                 wish = re.sub(r"^Value error, |^Input (?=should)", "", error["msg"])
                 problems.append(f"{error['loc'][0]} {'is missing' if error['type'] == 'missing' else wish}.")
+        problems += cls._missing_together(values)
         if problems:
             raise SettingsError(problems)
         return settings
@@ -153,19 +154,26 @@ class Settings(StoreSettings):
     slack_signing_secret: Text | None = None
     slack_app_token: Annotated[Text, _like(r"xapp-[!-~]+", "must begin with xapp-")] | None = None
     slack_api_url: BaseUrl = "https://slack.com/api/"
-    pubhub_url: Annotated[
-        BaseUrl,
-        _must(
-            lambda url: (version_in(url) or (0,)) >= (2, 6),
-            "must end in a version of 2.6 or later, such as /v2_7/",
-        ),
-    ]
-    pubhub_retailer_id: Text
-    pubhub_retailer_key: Text
-    pubhub_client_id: Text
-    borchk_url: Url
-    borchk_requester: Text
-    borchk_library_code: Annotated[str, _like(r"(?i)(DK-)?[0-9]{6}", "must look like DK-775100 or 775100")]
+    pubhub_url: (
+        Annotated[
+            BaseUrl,
+            _must(
+                lambda url: (version_in(url) or (0,)) >= (2, 6),
+                "must end in a version of 2.6 or later, such as /v2_7/",
+            ),
+        ]
+        | None
+    ) = None
+    pubhub_retailer_id: Text = ""
+    pubhub_retailer_key: Text = ""
+    pubhub_client_id: Text = ""
+    borchk_url: Url | None = None
+    borchk_requester: Text = ""
+    library_code: LibraryCode = ""
+    borchk_library_code: LibraryCode = ""
+    login_url: BaseUrl = "https://login.bib.dk/"
+    login_client_id: Text = ""
+    login_client_secret: Text = ""
     municipalities: (
         Annotated[
             str,
@@ -205,14 +213,24 @@ class Settings(StoreSettings):
     http_proxy: str = Field("", validation_alias=AliasChoices("http_proxy", "HTTP_PROXY"))
     no_proxy: str = Field("", validation_alias=AliasChoices("no_proxy", "NO_PROXY"))
 
+    @property
+    def own_library(self) -> str:
+        """The six digits of LIBRARY_CODE, under either of its names."""
+        return (self.library_code or self.borchk_library_code)[-6:]
+
+    @property
+    def takes_cards(self) -> bool:
+        """Whether a card can be linked by its PIN."""
+        return bool(self.borchk_requester)
+
+    @property
+    def login_agency(self) -> str | None:
+        """The library that the login's form is fixed to. Where others' residents may link, they choose."""
+        return None if self.municipalities else self.own_library
+
     @classmethod
     def _missing_together(cls, values: Mapping[str, str]) -> list[str]:
-        problems = []
-        if not values.keys() & {"SLACK_SIGNING_SECRET", "SLACK_APP_TOKEN"}:
-            problems.append(
-                "SLACK_SIGNING_SECRET is missing. (For Socket Mode, set SLACK_APP_TOKEN instead.)"
-            )
-        return problems + _missing_for_search(values)
+        return setups.missing_for_answering(values) + setups.missing_for_library(values)
 
 
 class SchedulerSettings(Settings):
@@ -220,10 +238,4 @@ class SchedulerSettings(Settings):
 
     @classmethod
     def _missing_together(cls, values: Mapping[str, str]) -> list[str]:
-        return _missing_for_search(values)
-
-
-def _missing_for_search(values: Mapping[str, str]) -> list[str]:
-    if not values.keys() & _FBI:
-        return []
-    return [f"{name} is missing: search needs all four FBI settings." for name in _FBI if name not in values]
+        return setups.missing_for_library(values)

@@ -17,6 +17,7 @@ from bot.wiring import Bot
 from handlers.answering import Answerer
 from handlers.dispatch import Dispatcher
 from handlers.pages.link import LinkPage
+from handlers.pages.login import CALLBACK, LoginPages
 from storage import schema
 from storage.database import DATABASE_ERRORS
 
@@ -43,6 +44,10 @@ class Routes:
         if dispatcher and bot.settings.public_url:
             page = LinkPage(answerer).handle
             self.app.add_routes((web.get("/link/{token}", page), web.post("/link/{token}", page)))
+            if bot.services.logins:
+                login = LoginPages(answerer, bot.services.logins, bot.settings.public_url)
+                self.app.router.add_post("/link/{token}/login", login.depart)
+                self.app.router.add_get(f"/{CALLBACK}", login.arrive, allow_head=False)
 
     async def _from_slack(self, request: web.Request) -> web.Response:
         if (request.content_length or 0) > LARGEST_REQUEST:

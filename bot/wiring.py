@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import aiohttp
+from yarl import URL
 
 from bot import proxy
 from bot.clients import Clients, connect
@@ -14,7 +15,9 @@ from handlers.courier import SlackCourier
 from handlers.slack import Slack
 from handlers.translator import Setup
 from services.accounts.card_check import CardCheck
+from services.accounts.handover import Handover
 from services.accounts.linking import Linking
+from services.accounts.logins import Logins
 from services.accounts.municipalities import Municipalities
 from services.accounts.patrons import Patrons
 from services.accounts.settings import PatronSettings
@@ -27,7 +30,7 @@ from services.clock import Clock, system_clock
 from services.container import Services
 from services.courier import Courier
 from services.discovery.search import Search
-from services.lenders import Lenders
+from services.lenders import Lender, Lenders
 from services.lenders.pubhub import PubhubLender
 from services.reminders import Pace, Reminders
 from services.reminders.acting import Actor
@@ -82,9 +85,14 @@ async def assemble(
 
 
 def _lenders(settings: Settings, clients: Clients, clock: Clock) -> Lenders:
-    return Lenders(
-        PubhubLender(clients.pubhub, clock, reader_url=settings.reader_url, player_url=settings.player_url)
-    )
+    lenders: list[Lender] = []
+    if clients.pubhub:
+        lenders.append(
+            PubhubLender(
+                clients.pubhub, clock, reader_url=settings.reader_url, player_url=settings.player_url
+            )
+        )
+    return Lenders(*lenders)
 
 
 def _setup(settings: Settings, lenders: Lenders) -> Setup:
@@ -95,12 +103,17 @@ def _setup(settings: Settings, lenders: Lenders) -> Setup:
         default_language=settings.default_language,
         has_search=settings.fbi_url is not None,
         lender=lenders.current.abilities,
+        login_origin=str(URL(settings.login_url).origin()) if settings.login_client_id else None,
+        takes_cards=settings.takes_cards,
     )
 
 
 def _probes(db: Database, clients: Clients, lenders: Lenders) -> dict[str, Probe]:
     probes: dict[str, Probe] = {lender.name: partial(probe_lender, db, lender) for lender in lenders.all}
-    probes["BorChk"] = clients.borchk.probe
+    if clients.borchk:
+        probes["BorChk"] = clients.borchk.probe
+    if clients.login:
+        probes["Login"] = partial(clients.login.probe, None)
     if clients.fbi:
         probes["FBI"] = partial(clients.fbi.search, "a", limit=1)
     return probes
@@ -109,9 +122,15 @@ def _probes(db: Database, clients: Clients, lenders: Lenders) -> dict[str, Probe
 def _services(
     settings: Settings, db: Database, clients: Clients, lenders: Lenders, courier: Courier, clock: Clock
 ) -> Services:
-    municipalities = Municipalities.of(settings.municipalities, settings.borchk_library_code)
+    municipalities = Municipalities.of(settings.municipalities, settings.own_library)
     incidents = Incidents(db, courier, _probes(db, clients, lenders), clock)
     patrons = Patrons(db, clock)
+    handover = Handover(db, lenders, patrons, clock)
+    card_check = logins = None
+    if clients.borchk:
+        card_check = CardCheck(db, clients.borchk, municipalities, clock)
+    if clients.login:
+        logins = Logins(db, clients.login, settings.login_agency, municipalities, lenders, clock)
     holdings = Holdings(db, lenders)
     lending = Lending(db, lenders, incidents, clock)
     shelves = Shelves(lenders, holdings, incidents)
@@ -120,13 +139,14 @@ def _services(
     pacer = Pacer(pace, lenders.current.upstream)
     outbox = Outbox(db, courier, clock)
     reader = Reader(db, lenders, outbox, incidents, pacer, clock)
-    actor = Actor(db, lenders, patrons, lending, shelves, incidents, courier, outbox, pacer, clock)
+    actor = Actor(db, lenders, patrons, handover, lending, shelves, incidents, courier, outbox, pacer, clock)
 
     return Services(
         clock=clock,
         patrons=patrons,
         settings=PatronSettings(db, lenders, clock),
-        linking=Linking(db, CardCheck(db, clients.borchk, municipalities, clock), lenders, patrons, clock),
+        linking=Linking(db, card_check, lenders, patrons, handover, clock),
+        logins=logins,
         holdings=holdings,
         lending=lending,
         reserving=Reserving(db, lenders, holdings, clock),

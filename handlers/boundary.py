@@ -10,9 +10,9 @@ from handlers.places import AnswerLost
 from handlers.request import Request
 from handlers.routing import Route
 from handlers.slack import SLACK_ERRORS
-from handlers.views import problems
+from handlers.views import linking, problems
 from model.patrons import Card
-from model.problems import LoanInDoubt, Problem, Refused
+from model.problems import LoanInDoubt, NotLinked, Problem, Refused
 from services.container import Services
 from services.upstream import UpstreamError, answer_within
 
@@ -56,7 +56,12 @@ async def explain(route: Route, request: Request, error: Exception) -> Outcome:
     t, card = request.t, request.patron.card
     # First, because "Ask for help" needs the refusal to be on record.
     outcome = await record(request.services, card, error)
-    if not request.place.mark_fields(problems.by_field(t, error)):
+    if isinstance(error, NotLinked) and t.setup.login_origin:
+        address = await request.link_page(_command(route, request), may_renew=True)
+        await request.place.show(
+            t, linking.login_invitation(t, address, problems.sentence(t, error, "")), aside=True
+        )
+    elif not request.place.mark_fields(problems.by_field(t, error)):
         screen = problems.screen(
             t, error, REFERENCE.get(), command=_command(route, request), has_card=bool(card)
         )

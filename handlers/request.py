@@ -37,6 +37,12 @@ class Request:
         """What stands in one field of a form."""
         return "".join(self.fields.get(name, ()))
 
+    async def link_page(self, command: str, *, may_renew: bool) -> str:
+        """A new address of the link page, which answers here with the command afterwards."""
+        invitation = self.place.invitation(command)
+        token = await self.services.linking.invite(self.patron, invitation, may_renew=may_renew)
+        return f"{self.t.setup.public_url}link/{token}"
+
     def from_patron(self, patron: Patron) -> "Request":
         """The same request, once the patron's card or language has changed."""
         return replace(self, patron=patron, t=self.courier.translator(patron))

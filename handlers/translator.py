@@ -63,6 +63,8 @@ class Setup:
     support_language: str
     has_search: bool
     default_language: str | None = None
+    login_origin: str | None = None  # Set where patrons log in.
+    takes_cards: bool = True  # Whether a card can be linked by its PIN.
 
 
 @dataclass(frozen=True)

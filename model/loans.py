@@ -1,10 +1,15 @@
 """Loans and reservations. Times are aware and in UTC; what the lender left out or garbled is None."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 from enum import IntEnum
+from typing import Generic, TypeVar
 
 from model.catalogue import Medium
+
+T = TypeVar("T")
+U = TypeVar("U")
 
 
 @dataclass(frozen=True)
@@ -70,3 +75,15 @@ class Reservation:
 
     def is_active(self, now: datetime) -> bool:
         return self.is_queued or self.is_ready(now)
+
+
+@dataclass(frozen=True)
+class Listing(Generic[T]):
+    """A patron's loans or reservations. With `failure`, those of a former card are missing."""
+
+    items: tuple[T, ...]
+    failure: Exception | None = None
+
+    def holding(self, items: Iterable[U]) -> "Listing[U]":
+        """The same listing with other items."""
+        return Listing(tuple(items), self.failure)

@@ -27,14 +27,20 @@ class Preferences:
 
 @dataclass(frozen=True)
 class Card:
-    """What a patron borrows on. Until it is linked it has no id."""
+    """What a patron borrows on at one lender: a library card, or a login, whose number is its uniqueId."""
 
     number: str = field(repr=False)
     support_id: str = ""
     blocked: bool = False
     tags: tuple[str, ...] = field(default=(), repr=False)
+    lender: str = ""
+    is_login: bool = False
+    municipality: str | None = field(default=None, repr=False)
+    # The rest is set once it is linked.
     id: int = 0
+    user_id: str = ""
     linked_at: datetime | None = None
+    handed_over_at: datetime | None = None  # When a former card's wishlist was copied.
     salt: str = field(default="", repr=False)
 
     def key(self, *parts: object) -> str:
@@ -62,8 +68,13 @@ class Patron:
     user_id: str
     preferences: Preferences = Preferences()
     profile: SlackProfile = SlackProfile()
-    card: Card | None = None
+    card: Card | None = None  # The one that new loans go to.
     is_stored: bool = False
+    former_cards: tuple[Card, ...] = ()  # Kept until their loans and reservations have ended.
+
+    @property
+    def cards(self) -> tuple[Card, ...]:
+        return (self.card, *self.former_cards) if self.card else self.former_cards
 
 
 @dataclass(frozen=True)
@@ -74,3 +85,13 @@ class Invitation:
     wanted: str = field(repr=False)
     response_url: str | None = field(repr=False)
     replaces: bool
+    is_renewal: bool = False
+
+
+@dataclass(frozen=True)
+class PendingLogin:
+    """A login that a browser has been sent to. `is_forced` says that single sign-on was ruled out."""
+
+    invitation: Invitation
+    link_token: str = field(repr=False)
+    is_forced: bool

@@ -51,6 +51,21 @@ class NotResident(Problem):
     """The person lives outside the municipalities that the library lends to."""
 
 
+class LoginFailure(Enum):
+    ABANDONED = auto()
+    NO_ID = auto()
+    NO_MUNICIPALITY = auto()
+    SOMEONE_ELSE = auto()
+
+
+class LoginFailed(Problem):
+    """The person came back from the login, and cannot be linked."""
+
+    def __init__(self, cause: LoginFailure) -> None:
+        super().__init__(cause)
+        self.cause = cause
+
+
 class SearchIsOff(Problem):
     pass
 

@@ -23,6 +23,7 @@ class Page:
     number: int
     last: int
     total: int
+    is_partial: bool = False  # A former card could not be read.
 
 
 @dataclass(frozen=True)

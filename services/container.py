@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from services.accounts.linking import Linking
+from services.accounts.logins import Logins
 from services.accounts.patrons import Patrons
 from services.accounts.settings import PatronSettings
 from services.circulation.holdings import Holdings
@@ -24,6 +25,7 @@ class Services:
     patrons: Patrons
     settings: PatronSettings
     linking: Linking
+    logins: Logins | None
     holdings: Holdings
     lending: Lending
     reserving: Reserving

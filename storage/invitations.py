@@ -10,7 +10,7 @@ from sqlmodel import col
 
 from model.patrons import Invitation
 from storage.database import Database
-from storage.tables import InvitationRow
+from storage.tables import InvitationRow, PendingLoginRow
 
 LIFETIME = timedelta(minutes=10)
 
@@ -20,7 +20,7 @@ async def issue(db: Database, invitation: Invitation, now: datetime) -> str:
     async with db.sealing() as connection:
         await connection.execute(
             insert(InvitationRow).values(
-                token_hash=_hash(token),
+                token_hash=token_hash(token),
                 user_id=invitation.user_id,
                 expires_at=now + LIFETIME,
                 sealed=db.vault.seal(asdict(invitation)),
@@ -40,9 +40,16 @@ async def spend(db: Database, token: str, now: datetime) -> bool:
     return await db.change(delete(InvitationRow).where(col(InvitationRow.user_id) == owner)) > 0
 
 
+async def spend_all(db: Database, user_id: str) -> None:
+    """Once a person is linked, no address or login that they began before may link anyone else."""
+    async with db.transaction() as connection:
+        for table in (InvitationRow, PendingLoginRow):
+            await connection.execute(delete(table).where(col(table.user_id) == user_id))
+
+
 def _valid(token: str, now: datetime) -> ColumnElement[bool]:
-    return (col(InvitationRow.token_hash) == _hash(token)) & (col(InvitationRow.expires_at) > now)
+    return (col(InvitationRow.token_hash) == token_hash(token)) & (col(InvitationRow.expires_at) > now)
 
 
-def _hash(token: str) -> str:
+def token_hash(token: str) -> str:
     return hashlib.sha256(token.encode(errors="replace")).hexdigest()

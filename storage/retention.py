@@ -15,6 +15,7 @@ from storage.tables import (
     InvitationRow,
     NoticeRow,
     PatronRow,
+    PendingLoginRow,
     RefusalRow,
 )
 
@@ -25,6 +26,7 @@ async def enforce(db: Database, now: datetime) -> None:
     over = col(NoticeRow.matters_until)
     for statement in (
         delete(InvitationRow).where(col(InvitationRow.expires_at) <= now),
+        delete(PendingLoginRow).where(col(PendingLoginRow.expires_at) <= now),
         delete(GuessRow).where(col(GuessRow.at) <= now - guesses.REMEMBERED_FOR),
         delete(IntentRow).where(col(IntentRow.began_at) <= now - DAY, col(IntentRow.settle_at).is_(None)),
         delete(IntentRow).where(col(IntentRow.began_at) <= now - 30 * DAY),

@@ -18,7 +18,7 @@ from sqlalchemy import (
     select,
     update,
 )
-from sqlalchemy.orm import Mapped
+from sqlalchemy.orm import Mapped, aliased
 from sqlmodel import SQLModel, col
 
 from model.patrons import Card, Patron
@@ -34,7 +34,7 @@ IN_DOUBT_FOR = timedelta(seconds=30)
 
 @dataclass(frozen=True)
 class Claim:
-    """The right to check one card. The flags spare most visits three queries."""
+    """The right to check one card. The flags spare most visits four queries."""
 
     patron: Patron
     card: Card
@@ -46,6 +46,7 @@ class Claim:
     has_notices: bool
     has_intents: bool
     has_auto_borrows: bool
+    has_other_cards: bool  # `patron` knows only of this one.
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,7 @@ class NextChecks:
 
 _id = col(CardRow.id)
 _MOMENT = SQLModel.metadata.tables["card"].c.next_check_at.type
+_OTHER = aliased(CardRow)
 _HAS_INTENTS = exists().where(col(IntentRow.card_id) == _id, col(IntentRow.settle_at).is_not(None))
 DUE = (
     select(_id)
@@ -78,6 +80,7 @@ _CLAIMED = patrons.WITH_CARD.add_columns(
     exists().where(col(NoticeRow.card_id) == _id),
     _HAS_INTENTS,
     exists().where(col(AutoBorrowRow.card_id) == _id),
+    exists().where(col(_OTHER.user_id) == col(CardRow.user_id), col(_OTHER.id) != _id),
 ).where(_id.in_(bindparam("ids", expanding=True)))
 
 
@@ -98,12 +101,12 @@ async def claim(db: Database, now: datetime, most: int) -> list[Claim]:
     claims = []
     for row in rows:
         try:
-            patron = patrons.from_row(db, row)
+            patron = patrons.from_rows(db, [row])
         except InvalidTag:
             log.error("Card %s is damaged, and must be linked again", row.id)
             continue
         if patron.card:
-            claims.append(Claim(patron, patron.card, lease, *row[-7:]))
+            claims.append(Claim(patron, patron.card, lease, *row[-8:]))
     return claims
 
 

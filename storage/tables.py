@@ -26,6 +26,8 @@ class PatronRow(SQLModel, table=True):
 
 
 class CardRow(SQLModel, table=True):
+    """A library card or a login, at one lender. A login's `library_code` names that lender."""
+
     __tablename__ = "card"
     __table_args__ = (UniqueConstraint("number_hash", "library_code", name="one_holder"), _NO_REUSED_IDS)
     id: int = Field(primary_key=True)
@@ -42,6 +44,9 @@ class CardRow(SQLModel, table=True):
     revision: int = 0
     lease: str | None = None
     leased_until: datetime | None = None
+    lender: str
+    is_login: bool = False
+    handed_over_at: datetime | None = None
 
 
 class OfCard(SQLModel):
@@ -106,15 +111,24 @@ class GuessRow(SQLModel, table=True):
     sealed: bytes
 
 
-class InvitationRow(SQLModel, table=True):
-    """An unspent address of the link page."""
-
-    __tablename__ = "invitation"
+class ShortLived(SQLModel):
     id: int = Field(primary_key=True)
     token_hash: str = Field(unique=True)
     user_id: str
     expires_at: datetime
     sealed: bytes
+
+
+class InvitationRow(ShortLived, table=True):
+    """An unspent address of the link page."""
+
+    __tablename__ = "invitation"
+
+
+class PendingLoginRow(ShortLived, table=True):
+    """A login that a browser has not come back from."""
+
+    __tablename__ = "pending_login"
 
 
 class AuditRow(SQLModel, table=True):

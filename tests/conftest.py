@@ -97,7 +97,7 @@ async def world(sandbox, clock, database_url, caplog):
     world = World(sandbox, clock, database_url)
     await world.start()
     yield world
-    for faults in (world.pubhub, world.borchk, world.fbi, world.slack.faults):
+    for faults in (world.pubhub, world.borchk, world.fbi, world.login, world.slack.faults):
         faults.clear()
     await world.stop()
     records = caplog.get_records("call")
@@ -106,7 +106,13 @@ async def world(sandbox, clock, database_url, caplog):
     assert world.slack.rejected == []
     assert [record for record in records if record.levelno >= logging.ERROR] == []
     assert "pin-4711" not in shown + logged
-    assert not [card for card in world.lender.borrowers if card in shown + logged]
+    people = world.sandbox.lender.borrowers
+    secrets = [
+        *people,
+        *filter(None, (each.unique_id for each in people.values())),
+        *world.sandbox.login.tokens,
+    ]
+    assert not [secret for secret in secrets if secret in shown + logged]
     assert not [
         title for title in world.lender.titles.values() if title.name in logged or title.isbn in logged
     ]

@@ -1,12 +1,17 @@
 """The real bot and the sandbox in one process, over loopback, with a clock that the test controls."""
 
 import copy
+import html
 import json
+import re
 from collections import defaultdict
 from contextlib import AsyncExitStack
 from datetime import UTC, datetime, timedelta
 
+import aiohttp
+
 from bot import running, wiring
+from bot.demo import free_port
 from bot.sandbox import samples
 from bot.sandbox.lender import EPUB
 from bot.sandbox.slack import GENERAL, SUPPORT
@@ -72,9 +77,31 @@ class Shown:
         return self.find(label)[1]["url"]
 
 
+class Browser:
+    """Follows redirects and keeps cookies, so the login remembers who used it last."""
+
+    async def __aenter__(self):
+        self.http = aiohttp.ClientSession(cookie_jar=aiohttp.CookieJar(unsafe=True))
+        self.was_asked = False
+        return self
+
+    async def __aexit__(self, *_):
+        await self.http.close()
+
+    async def logs_in(self, address, card):
+        page = await (await self.http.get(address)).text()
+        reply = await self.http.post(re.search(r'action="([^"]+)"', page)[1])
+        self.was_asked = reply.url.path.endswith("/login-service/login")
+        if self.was_asked:
+            reply = await self.http.post(reply.url, data={"card": card.card, "pin": card.pin})
+        self.url, self.status = reply.url, reply.status
+        return html.unescape(await reply.text())
+
+
 class Person:
     def __init__(self, world, user_id, card):
         self.world, self.id, self.card = world, user_id, card
+        self.login = card  # What they type at the login.
         self.channel = GENERAL
         self.seen = world.seen[user_id]
         self.account = world.slack.users[user_id]
@@ -116,6 +143,14 @@ class Person:
         await self.says("/library link")
         return await self.submits(card=card or self.card.card, pin=pin or self.card.pin)
 
+    async def logs_in(self, address=None, browser=None, card=None):
+        """Go from the link page through the login and back. Gives the last page."""
+        address = address or (await self.says("/library link")).url("Log in")
+        async with Browser() as fresh:
+            page = await (browser or fresh).logs_in(address, card or self.login)
+        await self.world.idle()
+        return page
+
     async def borrows(self, isbn):
         await self.says(f"/borrow {isbn}")
         return await self.clicks("Borrow")
@@ -138,6 +173,7 @@ class World:
         self.lender, self.slack, self.people = sandbox.lender, sandbox.slack, sandbox.people
         self.pubhub, self.borchk, self.fbi = sandbox.pubhub.faults, sandbox.borchk.faults, sandbox.fbi.faults
         self.lender_faults, self.loan_operation = self.pubhub, "CreateLoan"
+        self.login = sandbox.login.faults
         own = {"DATABASE_URL": database_url, "SECRET_KEY": SECRET_KEY, "PORT": "0", "POLL_RATE": "0"}
         self.settings = sandbox.settings() | own
         self.seen = defaultdict(list)
@@ -152,6 +188,11 @@ class World:
         self.running = await self._process.enter_async_context(running.started(self.bot, reminds=False))
         self.url = self.people.bot_url = f"http://127.0.0.1:{self.running.port}"
         self.db, self.services = self.bot.db, self.bot.services
+
+    def login_settings(self):
+        port = free_port()
+        self.sandbox.login.redirect_uris.add(f"http://127.0.0.1:{port}/login/callback")
+        return self.sandbox.login_settings() | {"PORT": str(port), "PUBLIC_URL": f"http://127.0.0.1:{port}"}
 
     def another_bot(self, limits=QUICK_RETRIES):
         return wiring.assemble(Settings.of(self.settings), self.clock, limits)

@@ -29,12 +29,12 @@ async def command(request: Request) -> None:
     if request.text:
         await request.show(views.never_in_a_command(request.t))
     else:
-        await _begin(request, "")
+        await _begin(request, "", may_renew=False)
 
 
 @router.click(buttons.Link, needs_modal=False)
 async def click(request: Request, button: buttons.Link) -> None:
-    await _begin(request, button.command())
+    await _begin(request, button.command(), may_renew=True)
 
 
 @router.on(Form.LINK, changes_shelf=True)
@@ -47,8 +47,8 @@ async def submit(request: Request) -> None:
 async def welcome(linked: Linked, request: Request) -> None:
     """Confirm the link in Slack, above the answer to the command that led to it."""
     request = request.from_patron(linked.patron)
-    if linked.former_holder:
-        request.tasks.start(_tell_former_holder(request, linked.former_holder))
+    for holder in linked.former_holders:
+        request.tasks.start(_tell_former_holder(request, holder))
     card = card_of(linked.patron)
     confirmation = views.linked(request.t, card)
     name, text = payloads.split_command(request.command, _TO_GO_ON_WITH)
@@ -65,14 +65,15 @@ async def _tell_former_holder(request: Request, holder: Patron) -> None:
     await request.courier.tell_of_lost_card(holder, views.card_moved, _TELL_SECONDS)
 
 
-async def _begin(request: Request, command: str) -> None:
+async def _begin(request: Request, command: str, *, may_renew: bool) -> None:
     t, linking = request.t, request.services.linking
     locked_until = await linking.locked_until(request.patron.user_id)
     if not t.setup.public_url:
         await request.place.open_form(views.form(t, request.patron.card, locked_until), command)
         return
     place = request.place.made_ready(t)
-    token = await linking.invite(place.invitation(command))
-    await place.show(
-        t, views.invitation(t, f"{t.setup.public_url}link/{token}", request.patron.card, locked_until)
-    )
+    address = await request.link_page(command, may_renew=may_renew)
+    if t.setup.login_origin:
+        await place.show(t, views.login_invitation(t, address))
+    else:
+        await place.show(t, views.invitation(t, address, request.patron.card, locked_until))

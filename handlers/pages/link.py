@@ -1,6 +1,7 @@
-"""The web page where a card and its PIN are typed, since Slack cannot mask a PIN."""
+"""The link page: it leads to the login, and takes a card and its PIN, which Slack cannot mask."""
 
 from functools import partial
+from urllib.parse import quote
 
 from aiohttp import web
 
@@ -29,7 +30,7 @@ class LinkPage:
         try:
             invitation = await self._linking.invitation(http.match_info["token"])
             if invitation is None:
-                return _expired(t)
+                return expired(t)
             person = await self._answerer.person(invitation.user_id)
             patron = await self._answerer.identify(invitation.user_id, person)
             t = rendering.translator_for(http, self._answerer.courier, patron)
@@ -39,8 +40,8 @@ class LinkPage:
         except web.HTTPException:
             raise
         except Exception as error:  # noqa: BLE001
-            return _form(t, account, *await rendering.explained(t, self._answerer.services, error))
-        return _form(t, account)
+            return _form(http, t, account, *await rendering.explained(t, self._answerer.services, error))
+        return _form(http, t, account)
 
     async def _submit(
         self, http: web.Request, t: Translator, patron: Patron, invitation: Invitation
@@ -52,7 +53,7 @@ class LinkPage:
         number, pin = (value if isinstance(value := form.get(name), str) else "" for name in ("card", "pin"))
         card = await self._linking.prove(patron.user_id, number, pin)
         if not await self._linking.spend(http.match_info["token"]):
-            return _expired(t)
+            return expired(t)
         return confirm(self._answerer, t, invitation, await self._linking.link(patron, card))
 
 
@@ -63,24 +64,36 @@ def confirm(answerer: Answerer, t: Translator, invitation: Invitation, linked: L
     answerer.start(welcome, Incoming("link_page", place, command=invitation.wanted))
     card = card_of(linked.patron)
     lines = [*views.confirmation(t, card.support_id, card.blocked), t("You can go back to Slack now.")]
-    return rendering.notice(t, t("Your library card is linked"), lines)
+    if card.is_login:
+        lines.append(t("On a shared computer, close the browser to log out."))
+    return rendering.notice(t, views.heading(t, card), lines)
 
 
-def _expired(t: Translator) -> web.Response:
+def expired(t: Translator) -> web.Response:
     advice = t("It works once, for 10 minutes. Type /library link in Slack to get a new one.")
     return rendering.notice(t, t("This link no longer works"), [advice], 410)
 
 
-def _form(t: Translator, account: str, status: int = 200, error: str = "") -> web.Response:
+def _form(http: web.Request, t: Translator, account: str, status: int = 200, error: str = "") -> web.Response:
+    login_url = None
+    if t.setup.login_origin:
+        afresh = "?afresh" if "afresh" in http.query else ""
+        login_url = f"{t.setup.public_url}link/{quote(http.match_info['token'])}/login{afresh}"
     return rendering.page(
         t,
         "link.html",
         status,
-        heading=t("Link your library card"),
-        account_label=t("The card will be linked to this Slack account:"),
+        heading=t("Log in to your library") if login_url else t("Link your library card"),
+        account_label=t("This Slack account will be able to borrow as you:"),
         account=account,
         warning=t("If that is not you, close this page."),
         error=error,
+        login_url=login_url,
+        log_in=t("Log in"),
+        login_promise=t("It is the same login as on eReolen, so your loans show up in your own app."),
+        takes_cards=t.setup.takes_cards,
+        card_heading=t("Or link a library card"),
+        card_caveat=t("Loans on a card may not show up in your app."),
         card_label=t("Card number or CPR number"),
         pin_label=t("PIN"),
         submit=t("Link card"),

@@ -14,9 +14,6 @@ from services.container import Services
 _TEMPLATES = Environment(loader=PackageLoader("handlers"), autoescape=True)
 _HEADERS = {
     "Cache-Control": "no-store",
-    "Content-Security-Policy": (
-        "default-src 'none'; style-src 'unsafe-inline'; form-action 'self'; frame-ancestors 'none'"
-    ),
     "Referrer-Policy": "no-referrer",
     "X-Content-Type-Options": "nosniff",
     "X-Robots-Tag": "noindex",
@@ -34,12 +31,22 @@ def translator_for(http: web.Request, courier: SlackCourier, patron: Patron | No
 def page(t: Translator, template: str, status: int = 200, **content: object) -> web.Response:
     """A page from one of the templates, whose texts are all handed to it."""
     text = _TEMPLATES.get_template(template).render(language=t.language, **content)
-    return web.Response(text=text, status=status, content_type="text/html", headers=_HEADERS)
+    # Browsers hold the redirect after a form to `form-action` too.
+    targets = " ".join(filter(None, ("'self'", t.setup.login_origin)))
+    policy = f"default-src 'none'; style-src 'unsafe-inline'; form-action {targets}; frame-ancestors 'none'"
+    headers = _HEADERS | {"Content-Security-Policy": policy}
+    return web.Response(text=text, status=status, content_type="text/html", headers=headers)
 
 
-def notice(t: Translator, heading: str, lines: list[str], status: int = 200) -> web.Response:
-    """A page that only says something."""
-    return page(t, "notice.html", status, heading=heading, lines=lines)
+def redirect(url: str) -> web.Response:
+    return web.Response(status=303, headers=_HEADERS | {"Location": url})
+
+
+def notice(
+    t: Translator, heading: str, lines: list[str], status: int = 200, again: str | None = None
+) -> web.Response:
+    """A page that says something, and may lead to another try."""
+    return page(t, "notice.html", status, heading=heading, lines=lines, again=again, try_again=t("Try again"))
 
 
 async def explained(t: Translator, services: Services, error: Exception) -> tuple[int, str]:

@@ -2,7 +2,7 @@
 
 from handlers import buttons
 from handlers.translator import Translator
-from handlers.views import kit, refusals, rows
+from handlers.views import kit, linking, refusals, rows
 from handlers.views.kit import Json, Screen
 from model.books import Book, LoanStatus, Standing
 from model.catalogue import Medium
@@ -22,8 +22,8 @@ def page(t: Translator, standing: Standing, card: Card | None) -> Screen:
     text = markup.paragraphs(product.description_html or "") if product else ""
     note = warning = None
     if card is None:
-        elements = [kit.button(t("Link my library card"), buttons.Link(f"/borrow {book.isbn}"), "primary")]
-        note = t("Link your library card once, and you can borrow and reserve from Slack.")
+        elements = [linking.link_button(t, f"/borrow {book.isbn}")]
+        note = linking.needed(t)
     elif card.blocked and book.status in (*_BORROWABLE, LoanStatus.RESERVABLE):
         elements = [kit.button(t("Link card again"), buttons.Link(f"/borrow {book.isbn}"))]
         warning = refusals.meaning(t, BLOCKED)

@@ -21,6 +21,7 @@ _TABLES = {
     "refusal": N_("Latest refusals"),
     "pin_guess": N_("Wrong PIN guesses"),
     "invitation": N_("Unused links"),
+    "pending_login": N_("Logins that were begun"),
     "audit": N_("Staff log"),
 }
 # A field that is missing here is shown under its own name, so that none is ever left out.
@@ -51,6 +52,10 @@ _FIELDS = {
         "deactivated_at": N_("Deactivated in Slack"),
         "tags": N_("Patron groups"),
         "wanted": N_("Command to go on with"),
+        "lender": N_("Lending service"),
+        "is_login": N_("Login"),
+        "municipality": N_("Municipality"),
+        "handed_over_at": N_("Wishlist copied"),
         "isbn": "ISBN",
         "automatic": N_("Automatic"),
         "result code": N_("Outcome"),
@@ -80,7 +85,7 @@ def page(t: Translator, stored: Mapping[str, list[dict[str, object]]], number: i
         blocks += [kit.section(f"*{name}*"), *(kit.section(kit.plain(line)) for line in lines)]
     heading = t("Everything that is stored about you")
     note = t(
-        "Your card number is also stored, encrypted, and is never sent to Slack. "
+        "Your card number or login id is also stored, encrypted, and is never sent to Slack. "
         "Your loans, reservations and wishlist are kept by the library, not here."
     )
     return kit.screen(

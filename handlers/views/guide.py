@@ -2,7 +2,7 @@
 
 from handlers import buttons
 from handlers.translator import LANGUAGES, Translator
-from handlers.views import kit
+from handlers.views import kit, linking
 from handlers.views.kit import Screen
 
 
@@ -13,7 +13,7 @@ def welcome(t: Translator) -> Screen:
         "ends. "
         "Only you can see what you read."
     )
-    link = kit.button(t("Link my library card"), buttons.Link(), style="primary")
+    link = linking.link_button(t)
     others = [
         kit.button(name, buttons.Language(code)) for code, name in LANGUAGES.items() if code != t.language
     ]
@@ -43,8 +43,10 @@ def everything(t: Translator, *, is_unknown: bool = False) -> Screen:
         "/library wishlist": t("books that you have saved"),
         "/library search": t("find a book"),
         "/library settings": t("reminders, language and contact details"),
-        "/library link": t("link your library card"),
-        "/library unlink": t("unlink it and erase your data"),
+        "/library link": t("log in") if t.setup.login_origin else t("link your library card"),
+        "/library unlink": t("log out and erase your data")
+        if t.setup.login_origin
+        else t("unlink it and erase your data"),
         "/library export": t("see everything that is stored about you"),
     }
     heading = (

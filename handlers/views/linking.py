@@ -17,7 +17,24 @@ def promise(t: Translator) -> str:
 
 
 def link_button(t: Translator, command: str = "") -> Json:
-    return kit.button(t("Link my library card"), buttons.Link(command), "primary")
+    label = t("Log in") if t.setup.login_origin else t("Link my library card")
+    return kit.button(label, buttons.Link(command), "primary")
+
+
+def needed(t: Translator) -> str:
+    """Why a newcomer cannot go on yet."""
+    if t.setup.login_origin:
+        return t("Log in with your library login first, and then go on from here.")
+    return t("Link your library card first. You do it once, and then go on from here.")
+
+
+def login_invitation(t: Translator, address: str, reason: str | None = None) -> Screen:
+    """One button that leads to the link page."""
+    return kit.screen(
+        kit.section(reason or t("Log in as you do on eReolen. Your PIN never passes through Slack.")),
+        kit.actions(kit.link(t("Log in"), address, "primary")),
+        kit.context(t("The link is for you alone. It works once, for 10 minutes.")),
+    )
 
 
 def form(t: Translator, current: Card | None, locked_until: datetime | None) -> Json:
@@ -59,11 +76,14 @@ def confirmation(t: Translator, support_id: str, blocked: bool) -> list[str]:
     return [f"⚠ {refusals.meaning(t, BLOCKED)}", text] if blocked else [text]
 
 
+def heading(t: Translator, card: Card) -> str:
+    return t("You are logged in") if card.is_login else t("Your library card is linked")
+
+
 def linked(t: Translator, card: Card) -> Screen:
-    heading = t("Your library card is linked")
     lines = confirmation(t, f"*{kit.escape(card.support_id)}*", card.blocked)
     tick = "" if card.blocked else "✓ "
-    return kit.screen(kit.section("\n".join((f"{tick}*{heading}*", *lines))))
+    return kit.screen(kit.section("\n".join((f"{tick}*{heading(t, card)}*", *lines))))
 
 
 def locked(t: Translator, until: datetime) -> str:
@@ -80,7 +100,7 @@ def first_step(t: Translator) -> Screen:
 
 def card_moved(t: Translator) -> Screen:
     text = t(
-        "Your library card has been linked to another Slack account, with its PIN, and is no longer "
+        "Your library card or login has been linked to another Slack account, and is no longer "
         "linked here. "
         "If that was not you, change your PIN at the library and link the card again."
     )

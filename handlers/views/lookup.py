@@ -41,6 +41,9 @@ def summary(t: Translator, found: PatronSummary | NotFound) -> Screen:
         kit.header(heading),
         kit.fields(_facts(t, found)),
         _failure(t, found),
+        kit.section(_cannot_see_logins(t))
+        if found.is_by_card_number and t.setup.login_origin and not found.is_login
+        else None,
         *kit.lists(t, history),
         kit.actions(*_buttons(t, found)),
         kit.context(t("This lookup is recorded.")),
@@ -98,6 +101,8 @@ def _facts(t: Translator, found: PatronSummary) -> list[tuple[str, str]]:
     lock = t("Locked until {time}", time=t.moment(found.lock.until)) if found.lock else t("No")
     facts = [
         (t("Slack user"), f"<@{found.user_id}>" if found.user_id else t("Not linked in this bot")),
+        (t("Linked by"), (t("Login") if found.is_login else t("Card and PIN")) if found.linked_at else ""),
+        (t("Former support ID"), kit.escape(", ".join(found.former_support_ids))),
         (t("Linked"), t.moment(found.linked_at) if found.linked_at else ""),
         (
             t("Blocked when it was linked"),
@@ -109,6 +114,13 @@ def _facts(t: Translator, found: PatronSummary) -> list[tuple[str, str]]:
         (t("Test card"), {True: t("Yes"), False: t("No"), None: ""}[found.usage.is_test_card]),
     ]
     return [(name, value) for name, value in facts if value]
+
+
+def _cannot_see_logins(t: Translator) -> str:
+    return t(
+        "A lookup by card number cannot see a login's account. "
+        "If the patron logs in, look up their support ID, or @mention them."
+    )
 
 
 def _failure(t: Translator, found: PatronSummary) -> Json | None:

@@ -5,7 +5,7 @@ from handlers.translator import N_, Translator
 from handlers.views import kit, linking, refusals, rows
 from handlers.views.kit import Json, Screen
 from model import problems
-from model.problems import BadInput, Mistake, PinLocked, Refused, WrongPin
+from model.problems import BadInput, LoginFailure, Mistake, PinLocked, Refused, WrongPin
 from services.courier import DeliveryInDoubt, NotDelivered
 from services.discovery.book_names import LONGEST_SEARCH
 from services.typed_text import LONGEST_TEXT
@@ -39,8 +39,20 @@ _FIELDS = {
     Mistake.PHONE: "phone",
     Mistake.LEAD_DAYS: "lead_days",
 }
+_LOGIN_FAILURES = {
+    LoginFailure.ABANDONED: N_("The login was not completed, so nothing was changed. Try again."),
+    LoginFailure.NO_ID: N_(
+        "The login does not know you yet, which can happen to new patrons. "
+        "Try again tomorrow, and contact the library if it goes on."
+    ),
+    LoginFailure.NO_MUNICIPALITY: N_(
+        "The login could not say where you live. Try again later, and contact the library if it goes on."
+    ),
+    LoginFailure.SOMEONE_ELSE: N_(
+        "Someone else is logged in in this browser, so nothing was changed. Try again to log in as yourself."
+    ),
+}
 _PLAIN: dict[type[Exception], str] = {
-    problems.NotLinked: N_("Link your library card first. You do it once, and then go on from here."),
     problems.LoanUnderWay: N_("That loan is already under way. You will get the answer in a moment."),
     problems.LoanMayLand: N_("Your last attempt may still go through. Try again in 2 minutes."),
     problems.LoanInDoubt: N_(
@@ -75,6 +87,10 @@ def sentence(t: Translator, error: Exception, reference: str) -> str:
             return t("The card number or the PIN is wrong.") + f" {tries}"
         case PinLocked():
             return linking.locked(t, error.until)
+        case problems.NotLinked():
+            return linking.needed(t)
+        case problems.LoginFailed():
+            return t(_LOGIN_FAILURES[error.cause])
         case problems.Problem():
             return t(_PLAIN[type(error)])
     return f"{_failure(t, error)} " + t("Reference: {id}", id=reference)
@@ -119,6 +135,10 @@ def _failure(t: Translator, error: Exception) -> str:
             return t(
                 "The library's card check is not set up for this. It was not a wrong guess. Tell the library."
             )
+        case Unavailable(service="Login"):
+            return t("The library login does not answer just now. Try again in a few minutes.")
+        case UpstreamError(service="Login"):
+            return t("The library login is not set up for this. Tell the library.")
         case UpstreamError(service="FBI"):
             return t("Search does not work just now. Use the book's ISBN, or a link that holds it.")
         case NotDelivered() | DeliveryInDoubt():

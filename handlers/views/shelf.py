@@ -57,13 +57,14 @@ def _name(t: Translator, part: Part) -> str:
 
 
 def _part(t: Translator, page: Page, place: str = "") -> list[Json | None]:
+    gaps = t("What you have on your former card cannot be fetched just now.") if page.is_partial else None
     if not page.total:
         nothing = {
             Part.LOANS: t("You have no loans. Find a book with `/borrow`."),
             Part.WISHLIST: t("Your wishlist is empty. Every book has a button that adds it."),
         }.get(page.part) or t("You have no reservations. Join a queue with `/reserve`.")
-        return [kit.header(_name(t, page.part)), kit.section(nothing)]
-    blocks: list[Json | None] = [kit.header(f"{_name(t, page.part)} ({page.total})")]
+        return [kit.header(_name(t, page.part)), kit.section(gaps or nothing)]
+    blocks: list[Json | None] = [kit.header(f"{_name(t, page.part)} ({page.total})"), kit.context(gaps)]
     for number, book in enumerate(page.books):
         details = kit.button(t("Details"), buttons.Show(book.isbn))
         extra = (

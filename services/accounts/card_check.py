@@ -8,7 +8,7 @@ from services.borchk import BorChk, BorChkRefusal, Borrower, Status
 from services.borchk.client import PATIENCE
 from services.clock import Clock
 from services.upstream import Unavailable, UpstreamError, answer_within
-from storage import guesses, patrons
+from storage import cards, guesses
 from storage.database import Database
 
 
@@ -23,7 +23,7 @@ class CardCheck:
     async def prove(self, user_id: str, typed_number: str, typed_pin: str) -> Card:
         """The card, if the PIN is right and its holder may borrow here. A wrong PIN counts towards a lock."""
         number, pin = typed_text.card_number(typed_number), typed_text.pin(typed_pin)
-        spelling = await patrons.spelling_of(self._db, typed_text.tidy(typed_number), number)
+        spelling = await cards.spelling_of(self._db, typed_text.tidy(typed_number), number)
         guess = await guesses.count(self._db, user_id, number, self._clock())
         try:
             borrower = await self._ask(spelling, pin)

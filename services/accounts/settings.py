@@ -35,11 +35,13 @@ class PatronSettings:
         if not (must_send and patron.card):
             return saved
         try:
-            was_sent = await self._send_contact(patron.card, new)
+            sent = [
+                await self._send_contact(card, new) for card in patron.cards if self._lenders.can_read(card)
+            ]
         except BadInput:  # What the lender rejects here would make it refuse every reservation.
             await self._store(patron, old)
             raise
-        return await self._store(patron, new) if was_sent else saved
+        return await self._store(patron, new) if all(sent) else saved
 
     async def _store(self, patron: Patron, preferences: Preferences) -> Patron:
         await patrons.save_preferences(self._db, patron.user_id, preferences)

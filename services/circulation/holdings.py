@@ -1,15 +1,28 @@
-"""What a patron has borrowed and reserved, and how other books stand for them."""
+"""What a patron has borrowed and reserved, on all their cards, and how other books stand for them."""
 
-from collections.abc import Mapping, Sequence
+import asyncio
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 from model.books import Availability, Book, Standing
-from model.loans import Reservation
+from model.loans import Listing, Loan, Reservation
 from model.patrons import Card, Patron
-from model.problems import card_of
-from services.lenders import Lenders
+from model.problems import NotLinked
+from services.lenders import LENDER_ERRORS, Lenders
+from services.upstream import answer_within
 from storage import auto_borrows
 from storage.database import Database
+
+T = TypeVar("T")
+
+_FORMER_CARD_SECONDS = 3
+
+
+@dataclass(frozen=True)
+class HeldLoan:
+    card: Card
+    loan: Loan
 
 
 @dataclass(frozen=True)
@@ -22,6 +35,8 @@ class HeldReservation:
 
 
 class Holdings:
+    """A former card's loans and reservations count as the patron's until they end."""
+
     def __init__(self, db: Database, lenders: Lenders) -> None:
         self._db = db
         self._lenders = lenders
@@ -29,27 +44,88 @@ class Holdings:
     async def standing(self, patron: Patron, isbn: str) -> Standing:
         """One book in full. It works without a card too."""
         card = patron.card
-        standing = await self._lenders.of(card).standing(card, isbn)
-        if card and standing.book.reservation:
-            chosen = await auto_borrows.of_card(self._db, card)
-            is_chosen = card.reservation_key(standing.book.reservation) in chosen
-            return replace(standing, book=replace(standing.book, auto_borrow=is_chosen))
-        return standing
+        standing, elsewhere = await asyncio.gather(
+            self._lenders.current.standing(card, isbn), self._on_former_cards(patron)
+        )
+        book = standing.book
+        if card and book.reservation:
+            is_chosen = card.reservation_key(book.reservation) in await auto_borrows.of_card(self._db, card)
+            book = replace(book, auto_borrow=is_chosen)
+        elif isbn in elsewhere and not book.receipt:
+            book = replace(elsewhere[isbn].described_by(standing.product), on_wishlist=book.on_wishlist)
+        return replace(standing, book=book)
 
     async def availabilities(self, patron: Patron, isbns: Sequence[str]) -> Mapping[str, Availability]:
         """What the patron can do about each of these books just now. It works without a card too."""
-        return await self._lenders.of(patron.card).availabilities(patron.card, isbns)
+        if not isbns:
+            return {}
+        live, elsewhere = await asyncio.gather(
+            self._lenders.current.availabilities(patron.card, isbns), self._on_former_cards(patron)
+        )
+        return {
+            isbn: replace(each, status=elsewhere[isbn].status) if isbn in elsewhere else each
+            for isbn, each in live.items()
+        }
 
-    async def reservations(self, patron: Patron) -> list[HeldReservation]:
-        card = card_of(patron)
-        listed = await self._lenders.of(card).reservations(card)
-        chosen = await auto_borrows.of_card(self._db, card) if listed else set()
-        return [
-            HeldReservation(
-                card, each, replace(Book.reserved(each), auto_borrow=card.reservation_key(each) in chosen)
-            )
-            for each in listed
-        ]
+    async def loans(self, patron: Patron) -> Listing[HeldLoan]:
+        return await self._on_every_card(patron, self._loans_on)
+
+    async def reservations(self, patron: Patron) -> Listing[HeldReservation]:
+        return await self._on_every_card(patron, self._reservations_on)
 
     async def reservation(self, patron: Patron, isbn: str) -> HeldReservation | None:
-        return next((held for held in await self.reservations(patron) if held.book.isbn == isbn), None)
+        """The patron's reservation of this book. Raises if a list that might hold it cannot be read."""
+        listing = await self.reservations(patron)
+        held = next((each for each in listing.items if each.book.isbn == isbn), None)
+        if held is None and listing.failure:
+            raise listing.failure
+        return held
+
+    async def _on_every_card(
+        self, patron: Patron, read: Callable[[Card], Awaitable[Listing[T]]]
+    ) -> Listing[T]:
+        """The current card's list comes first. One of a former card that fails does not cost it."""
+        if not patron.cards:
+            raise NotLinked
+        reads = [read(patron.card)] if patron.card else []
+        reads += [_unless_it_fails(read(card)) for card in self._readable(patron)]
+        listings = await asyncio.gather(*reads)
+        return Listing(
+            tuple(item for listing in listings for item in listing.items),
+            next((listing.failure for listing in listings if listing.failure), None),
+        )
+
+    async def _on_former_cards(self, patron: Patron) -> dict[str, Book]:
+        found: dict[str, Book] = {}
+        for card in self._readable(patron):
+            reserved, borrowed = await asyncio.gather(
+                _unless_it_fails(self._reservations_on(card)), _unless_it_fails(self._loans_on(card))
+            )
+            found |= {held.book.isbn: held.book for held in reserved.items}
+            found |= {held.loan.isbn: Book.on_loan(held.loan) for held in borrowed.items}
+        return found
+
+    async def _loans_on(self, card: Card) -> Listing[HeldLoan]:
+        return Listing(tuple(HeldLoan(card, loan) for loan in await self._lenders.of(card).loans(card)))
+
+    async def _reservations_on(self, card: Card) -> Listing[HeldReservation]:
+        listed = await self._lenders.of(card).reservations(card)
+        chosen = await auto_borrows.of_card(self._db, card) if listed else set()
+        held = []
+        for reservation in listed:
+            book = replace(
+                Book.reserved(reservation), auto_borrow=card.reservation_key(reservation) in chosen
+            )
+            held.append(HeldReservation(card, reservation, book))
+        return Listing(tuple(held))
+
+    def _readable(self, patron: Patron) -> list[Card]:
+        return [card for card in patron.former_cards if self._lenders.can_read(card)]
+
+
+async def _unless_it_fails(read: Awaitable[Listing[T]]) -> Listing[T]:
+    try:
+        with answer_within(_FORMER_CARD_SECONDS):
+            return await read
+    except LENDER_ERRORS as error:
+        return Listing((), error)

@@ -47,6 +47,7 @@ class Lending:
         card = unblocked_card_of(patron)
         describing = asyncio.ensure_future(self._product(card, isbn))
         try:
+            card = await self._card_for(patron, isbn)
             if look_first:
                 await self._once_only.check_not_borrowed(card, isbn)
             intent = await self._once_only.claim(card, isbn)
@@ -88,6 +89,17 @@ class Lending:
         return max(
             (each.frees_at for each in quotas or () if each.covers(medium) and each.frees_at), default=None
         )
+
+    async def _card_for(self, patron: Patron, isbn: str) -> Card:
+        """The current card, unless the book is waiting on a former one at the same lender."""
+        card = unblocked_card_of(patron)
+        for former in filter(self._lenders.can_read, patron.former_cards):
+            await self._once_only.check_former_card(former, isbn)
+            if former.lender == card.lender and not former.blocked:
+                waiting = await or_none(self._lenders.current.reservations(former)) or ()
+                if any(each.isbn == isbn and not each.is_queued for each in waiting):
+                    return former
+        return card
 
     async def _send(self, card: Card, intent: Intent) -> Receipt:
         lender = self._lenders.of(card)

@@ -37,6 +37,15 @@ class OnceOnly:
         if loan:
             raise AlreadyBorrowed(loan)
 
+    async def check_former_card(self, card: Card, isbn: str) -> None:
+        """Raise if a card that has been replaced has the book, or may be about to get it."""
+        loan = await or_none(self._lenders.of(card).find_loan(card, isbn))
+        if loan:
+            raise AlreadyBorrowed(loan)
+        earlier = await intents.find(self._db, card, isbn)
+        if earlier:
+            self._check_ruled_out(earlier)
+
     async def claim(self, card: Card, isbn: str, *, automatic: bool = False) -> Intent:
         """The right to send one write. The database gives it to one caller, in whichever process."""
         intent = await intents.begin(self._db, card, isbn, self._clock(), automatic=automatic)

@@ -2,18 +2,18 @@
 
 import asyncio
 import math
-from collections.abc import Awaitable, Mapping, Sequence
+from collections.abc import Awaitable, Mapping
 from dataclasses import replace
 from datetime import UTC, datetime
 from typing import TypeVar
 
 from model.books import Book, LoanStatus
-from model.loans import Loan
+from model.loans import Listing
 from model.patrons import Patron
 from model.problems import card_of
 from model.quotas import Quota
 from model.shelves import Page, Part, Shelf
-from services.circulation.holdings import Holdings
+from services.circulation.holdings import HeldLoan, HeldReservation, Holdings
 from services.lenders import LENDER_ERRORS, Lenders, describe, or_none
 from services.support.incidents import Incidents
 
@@ -41,21 +41,21 @@ class Shelves:
                 return None
 
         loans, reserved, wished = await asyncio.gather(
-            unless_it_fails(self._loans(patron)),
-            unless_it_fails(self._reserved(patron)),
+            unless_it_fails(self._holdings.loans(patron)),
+            unless_it_fails(self._holdings.reservations(patron)),
             unless_it_fails(self._wished(patron)),
         )
-        parts: dict[Part, list[Book]] = {}
+        parts: dict[Part, Listing[Book]] = {}
         if loans is not None:
-            parts[Part.LOANS] = [Book.on_loan(loan) for loan in loans]
+            parts[Part.LOANS] = _borrowed(loans)
         if reserved is not None:
-            parts[Part.READY] = [book for book in reserved if book.status is LoanStatus.READY]
-            parts[Part.QUEUED] = [book for book in reserved if book.status is LoanStatus.RESERVED]
+            parts[Part.READY] = _reserved(reserved, LoanStatus.READY)
+            parts[Part.QUEUED] = _reserved(reserved, LoanStatus.RESERVED)
         if wished is not None:
             parts[Part.WISHLIST] = wished
         paging = (
-            self._page(patron, part, _marked(listed, wished), page_numbers.get(part, 1), size)
-            for part, listed in parts.items()
+            self._page(patron, part, _marked(listing, wished), page_numbers.get(part, 1), size)
+            for part, listing in parts.items()
         )
         pages, quotas = await asyncio.gather(asyncio.gather(*paging), self._quotas(patron, loans))
         failure = failures[0] if failures else None
@@ -65,14 +65,14 @@ class Shelves:
 
     async def page(self, patron: Patron, part: Part, number: int = 1) -> Page:
         """A page of LOANS, RESERVATIONS or WISHLIST."""
-        card_of(patron)
         if part is Part.WISHLIST:
+            card_of(patron)
             return await self._page(patron, part, await self._wished(patron), number, PAGE_SIZE)
-        reading = self._borrowed(patron) if part is Part.LOANS else self._reserved(patron)
-        listed, wished = await asyncio.gather(reading, or_none(self._wished(patron)))
-        return await self._page(patron, part, _marked(listed, wished), number, PAGE_SIZE)
+        listing, wished = await asyncio.gather(self._held(patron, part), or_none(self._wished(patron)))
+        return await self._page(patron, part, _marked(listing, wished), number, PAGE_SIZE)
 
-    async def _page(self, patron: Patron, part: Part, listed: Sequence[Book], number: int, size: int) -> Page:
+    async def _page(self, patron: Patron, part: Part, listing: Listing[Book], number: int, size: int) -> Page:
+        listed = listing.items
         last = max(math.ceil(len(listed) / size), 1)
         number = min(max(number, 1), last)
         shown = listed[(number - 1) * size : number * size]
@@ -83,35 +83,39 @@ class Shelves:
         )
         if live:
             books = [replace(book, status=live[book.isbn].status) for book in books]
-        return Page(part, tuple(books), number, last, len(listed))
+        return Page(part, tuple(books), number, last, len(listed), is_partial=bool(listing.failure))
 
-    async def _quotas(self, patron: Patron, loans: Sequence[Loan] | None) -> tuple[Quota, ...]:
-        card = card_of(patron)
-        if loans is None:
+    async def _quotas(self, patron: Patron, loans: Listing[HeldLoan] | None) -> tuple[Quota, ...]:
+        card = patron.card
+        if card is None or loans is None:
             return ()
-        return await or_none(self._lenders.of(card).quotas(card, loans)) or ()
+        own = [held.loan for held in loans.items if held.card == card]
+        return await or_none(self._lenders.current.quotas(card, own)) or ()
 
-    async def _loans(self, patron: Patron) -> list[Loan]:
-        card = card_of(patron)
-        return sorted(await self._lenders.of(card).loans(card), key=lambda loan: loan.expires or _NEVER)
+    async def _held(self, patron: Patron, part: Part) -> Listing[Book]:
+        if part is Part.LOANS:
+            return _borrowed(await self._holdings.loans(patron))
+        return _reserved(await self._holdings.reservations(patron), LoanStatus.READY, LoanStatus.RESERVED)
 
-    async def _borrowed(self, patron: Patron) -> list[Book]:
-        return [Book.on_loan(loan) for loan in await self._loans(patron)]
-
-    async def _reserved(self, patron: Patron) -> list[Book]:
-        held = await self._holdings.reservations(patron)
-        held.sort(
-            key=lambda x: (x.reservation.is_queued, x.reservation.expires or x.reservation.expected or _NEVER)
-        )
-        return [each.book for each in held]
-
-    async def _wished(self, patron: Patron) -> list[Book]:
-        card = card_of(patron)
-        items = await self._lenders.of(card).wishlist(card)
+    async def _wished(self, patron: Patron) -> Listing[Book]:
+        items = await self._lenders.current.wishlist(patron.card) if patron.card else ()
         newest_first = sorted(items, key=lambda item: item.added or _NEVER, reverse=True)
-        return [Book(item.isbn, title=item.title, on_wishlist=True) for item in newest_first]
+        return Listing(tuple(Book(item.isbn, title=item.title, on_wishlist=True) for item in newest_first))
 
 
-def _marked(listed: list[Book], wished: list[Book] | None) -> list[Book]:
-    isbns = {book.isbn for book in wished or ()}
-    return [replace(book, on_wishlist=book.isbn in isbns) for book in listed]
+def _borrowed(loans: Listing[HeldLoan]) -> Listing[Book]:
+    soonest_first = sorted((held.loan for held in loans.items), key=lambda loan: loan.expires or _NEVER)
+    return loans.holding(map(Book.on_loan, soonest_first))
+
+
+def _reserved(reservations: Listing[HeldReservation], *statuses: LoanStatus) -> Listing[Book]:
+    def urgency(held: HeldReservation) -> tuple[bool, datetime]:
+        return held.reservation.is_queued, held.reservation.expires or held.reservation.expected or _NEVER
+
+    books = (held.book for held in sorted(reservations.items, key=urgency))
+    return reservations.holding(book for book in books if book.status in statuses)
+
+
+def _marked(listing: Listing[Book], wished: Listing[Book] | None) -> Listing[Book]:
+    isbns = {book.isbn for book in wished.items} if wished else set()
+    return listing.holding(replace(book, on_wishlist=book.isbn in isbns) for book in listing.items)

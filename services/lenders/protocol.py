@@ -22,6 +22,7 @@ class Abilities:
     """Where lenders differ. The code above an adapter asks this, and never which lender it has."""
 
     takes_contact_details: bool
+    takes_card_numbers: bool
 
 
 class Lender(Protocol):

@@ -27,7 +27,7 @@ class PubhubLender:
     """The Lender protocol, which describes each method, on the Pubhub client."""
 
     name = errors.SERVICE
-    abilities = Abilities(takes_contact_details=True)
+    abilities = Abilities(takes_contact_details=True, takes_card_numbers=True)
 
     def __init__(self, pubhub: Pubhub, clock: Clock, *, reader_url: str | None, player_url: str) -> None:
         self.upstream = pubhub.upstream
@@ -128,7 +128,7 @@ class PubhubLender:
 
     async def support_id(self, card: Card) -> str:
         with translated():
-            return await self._pubhub.support_id(card.number)
+            return (await self._pubhub.support_id(card.number)).upper()
 
     async def profile(self, card: Card | None) -> LibraryProfile:
         with translated():

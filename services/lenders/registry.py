@@ -9,13 +9,18 @@ from services.lenders.protocol import Lender
 class Lenders:
     """The lenders that this installation is set up for."""
 
-    def __init__(self, current: Lender) -> None:
-        self.current = current
-        self.all = (current,)
+    def __init__(self, current: Lender, *former: Lender) -> None:
+        self.current = current  # New loans and reservations go here.
+        self.all = (current, *former)
+        self._by_name = {lender.name: lender for lender in self.all}
 
     def of(self, card: Card | None) -> Lender:
-        """The lender that holds this card's loans, or for a visitor the one that new loans go to."""
-        return self.current
+        """The lender that holds this card's loans, or for a visitor the current one."""
+        return self._by_name[card.lender] if card else self.current
+
+    def can_read(self, card: Card) -> bool:
+        """False for a card at a lender that has been taken out of the settings."""
+        return card.lender in self._by_name
 
 
 def refusal_with_code(code: str) -> Refusal:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from model.refusals import Reason
 from services import metrics
+from services.accounts.handover import Handover
 from services.accounts.patrons import Patrons
 from services.circulation.lending import Lending
 from services.circulation.shelves import Shelves
@@ -28,6 +29,7 @@ class Actor:
     db: Database
     lenders: Lenders
     patrons: Patrons
+    handover: Handover
     lending: Lending
     shelves: Shelves
     incidents: Incidents
@@ -35,6 +37,12 @@ class Actor:
     outbox: Outbox
     pacer: Pacer
     clock: Clock
+
+    async def hand_over(self, claim: Claim) -> Claim:
+        """Carry over what is due between the patron's cards, and give the claim with all of them known."""
+        patron = await self.handover.carry_over(claim.patron.user_id)
+        card = next((card for card in patron.cards if card.id == claim.card.id), claim.card)
+        return replace(claim, patron=patron, card=card)
 
     async def update_profile(self, facts: Facts) -> Facts:
         """Ask Slack about the person, which is done only when there is something to do for them."""

@@ -18,11 +18,19 @@ from storage.schedule import NextChecks
 def needs_reservations(facts: Facts, due_by: datetime) -> bool:
     if facts.reservations is not None or facts.has_failed:
         return False
-    return facts.reservations_due <= due_by or _owes_an_outcome(facts)
+    return facts.reservations_due <= due_by or facts.is_former or _owes_an_outcome(facts)
 
 
 def needs_loans(facts: Facts, due_by: datetime) -> bool:
-    return facts.loans is None and (facts.loans_due <= due_by or _owes_an_outcome(facts))
+    may_be_empty = facts.is_former and facts.reservations == ()
+    return facts.loans is None and (facts.loans_due <= due_by or may_be_empty or _owes_an_outcome(facts))
+
+
+def is_spent(facts: Facts) -> bool:
+    """Whether this is a former card that nothing is left on, so that its number can be erased."""
+    if not facts.is_former or facts.intents or facts.has_doubts:
+        return False
+    return facts.loans == () and facts.reservations == () and facts.card.handed_over_at is not None
 
 
 def settled(facts: Facts, intent: Intent) -> Intent:

@@ -29,6 +29,11 @@ class Facts:
     has_borrowed: bool = False
 
     @property
+    def is_former(self) -> bool:
+        """Whether the card has been replaced, and is kept only until what it holds has ended."""
+        return self.patron.card is None or self.patron.card.id != self.card.id
+
+    @property
     def quiet(self) -> QuietHours:
         return QuietHours.of(self.patron)
 

@@ -7,7 +7,7 @@ from services.reminders import deciding, plan, polling
 from services.reminders.acting import Actor
 from services.reminders.facts import Facts
 from services.reminders.reading import Reader
-from storage import schedule
+from storage import cards, schedule
 from storage.database import Database
 from storage.schedule import Claim, NextChecks
 
@@ -25,6 +25,8 @@ class Visitor:
         self._act = actor
 
     async def visit(self, claim: Claim) -> Visited:
+        if claim.has_other_cards:
+            claim = await self._act.hand_over(claim)
         facts = await self._read.stored(claim)
         if facts.patron.profile.deactivated:
             facts = await self._act.update_profile(facts)
@@ -45,7 +47,10 @@ class Visitor:
             facts = await self._act.tell(claim, facts, stages)
 
         facts = await self._act.close_told(facts)
-        await schedule.release(self._db, claim, deciding.next_checks(facts))
+        if deciding.is_spent(facts):
+            await cards.erase(self._db, facts.card)
+        else:
+            await schedule.release(self._db, claim, deciding.next_checks(facts))
         if facts.has_borrowed:
             await self._act.redraw_home(facts)
         return Visited(bool(stages), facts.has_failed)

@@ -4,7 +4,7 @@ import asyncio
 import re
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from enum import Enum, auto
 
@@ -21,7 +21,7 @@ from services.accounts.patrons import Patrons
 from services.clock import Clock
 from services.courier import DeliveryInDoubt, NotDelivered
 from services.lenders import LENDER_ERRORS, Lenders, describe, refusal_with_code
-from storage import audit, guesses, notices, patrons, refusals
+from storage import audit, cards, guesses, notices, refusals
 from storage.database import Database
 
 MOST_LOOKUPS = 30
@@ -58,6 +58,9 @@ class PatronSummary:
     blocked: bool = False
     refusals: tuple[tuple[Refusal, datetime], ...] = ()
     reminders: tuple[tuple[ReminderKind, datetime], ...] = ()
+    is_login: bool = False
+    former_support_ids: tuple[str, ...] = ()
+    is_by_card_number: bool = False
 
 
 class SupportDesk:
@@ -78,15 +81,15 @@ class SupportDesk:
     ) -> PatronSummary | NotFound:
         """By support ID or card number. Six characters can be either, so a miss is not recorded by name."""
         typed = typed_text.tidy(text.strip("`*_ "))
-        number = await patrons.spelling_of(self._db, typed, typed_text.card_number(typed))
+        number = await cards.spelling_of(self._db, typed, typed_text.card_number(typed))
         entry = await self._record(staff_id, StaffAction.LOOKUP)
-        holder = await patrons.holder_of_support_id(self._db, number)
-        holder = holder or await patrons.holder_of_number(self._db, number)
-        if holder:
+        if holder := await cards.holder_of_support_id(self._db, number):
             return await self._summary(entry, holder)
+        if holder := await cards.holder_of_number(self._db, number):
+            return replace(await self._summary(entry, holder), is_by_card_number=True)
         if re.fullmatch(r"[A-Za-z0-9]{6}", number) and not (expect_card or number.isdigit()):
             return NotFound.SUPPORT_ID
-        return await self._unlinked_card(entry, Card(number))
+        return await self._unlinked_card(entry, number)
 
     async def lift_lock(self, staff_id: str, support_id: str, guess_id: int) -> Patron | None:
         """Gives who can now try again: the card's holder if it has one, or else whoever was guessing."""
@@ -95,13 +98,13 @@ class SupportDesk:
             return None
         guesser, number = guessed
         await self._record(staff_id, StaffAction.LIFT_LOCK, support_id or None)
-        user_id = await patrons.holder_of_support_id(self._db, support_id) or guesser
+        user_id = await cards.holder_of_support_id(self._db, support_id) or guesser
         await guesses.lift(self._db, user_id, number)
         return await self._patrons.find(user_id)
 
     async def unlink(self, staff_id: str, support_id: str, user_id: str) -> Patron | None:
         """Gives the former holder, or None when that person no longer holds the card."""
-        if await patrons.holder_of_support_id(self._db, support_id) != user_id:
+        if await cards.holder_of_support_id(self._db, support_id) != user_id:
             return None
         holder = await self._patrons.find(user_id)
         await self._record(staff_id, StaffAction.UNLINK, support_id)
@@ -127,34 +130,46 @@ class SupportDesk:
             raise TooManyLookups
         return entry_id
 
-    async def _unlinked_card(self, entry: int, card: Card) -> PatronSummary | NotFound:
+    async def _unlinked_card(self, entry: int, number: str) -> PatronSummary | NotFound:
+        lender = self._lenders.current
+        card = Card(number, lender=lender.name)
         try:
-            support_id = await self._lenders.of(card).support_id(card)
+            support_id = await lender.support_id(card)
         except Refused as refused:
             if refused.refusal.reason is Reason.CARD_REJECTED:
                 return NotFound.CARD
             raise
+        # The lender may hold the card and a login to be one account.
+        if holder := await cards.holder_of_support_id(self._db, support_id):
+            return await self._summary(entry, holder)
         await audit.complete(self._db, entry, support_id)
-        lock = await guesses.lock_on(self._db, None, card.number, self._clock())
-        return PatronSummary(support_id, None, lock, await self._usage(card))
+        lock = await guesses.lock_on(self._db, None, number, self._clock())
+        return PatronSummary(support_id, None, lock, await self._usage(card), is_by_card_number=True)
 
     async def _summary(self, entry: int, user_id: str) -> PatronSummary:
-        card = (await self._patrons.find(user_id)).card
-        lock = await guesses.lock_on(self._db, user_id, card.number if card else None, self._clock())
-        if card is None:
+        held = (await self._patrons.find(user_id)).cards
+        number = next((card.number for card in held if not card.is_login), None)
+        lock = await guesses.lock_on(self._db, user_id, number, self._clock())
+        if not held:
             return PatronSummary(None, user_id, lock)
+        card = held[0]
         await audit.complete(self._db, entry, card.support_id)
         refused = [(refusal_with_code(code), at) for code, at in await refusals.of_card(self._db, card)]
-        sent = [(ReminderKind(x.kind), x.sent_at) for x in await notices.of_card(self._db, card) if x.sent_at]
+        told = [notice for each in held for notice in await notices.of_card(self._db, each)]
+        sent = sorted(
+            ((ReminderKind(x.kind), x.sent_at) for x in told if x.sent_at), key=lambda x: x[1], reverse=True
+        )
         return PatronSummary(
-            card.support_id,
-            user_id,
-            lock,
-            await self._usage(card),
-            card.linked_at,
-            card.blocked,
-            tuple(refused[:_SHOWN]),
-            tuple(sent[:_SHOWN]),
+            support_id=card.support_id,
+            user_id=user_id,
+            lock=lock,
+            usage=await self._usage(card) if self._lenders.can_read(card) else Usage(),
+            linked_at=card.linked_at,
+            blocked=card.blocked,
+            refusals=tuple(refused[:_SHOWN]),
+            reminders=tuple(sent[:_SHOWN]),
+            is_login=card.is_login,
+            former_support_ids=tuple(each.support_id for each in held[1:]),
         )
 
     async def _usage(self, card: Card) -> Usage:

@@ -16,8 +16,9 @@ from services.clock import Clock, month_of
 from services.courier import Courier, DeliveryInDoubt, NotDelivered
 from services.fbi import FbiRefusal
 from services.lenders import LENDER_ERRORS, Lender
+from services.login import LoginRefusal
 from services.upstream import Unavailable
-from storage import incidents, patrons, refusals, tallies
+from storage import cards, incidents, refusals, tallies
 from storage.database import Database
 
 log = logging.getLogger(__name__)
@@ -138,14 +139,14 @@ class Incidents:
 
 async def probe_lender(db: Database, lender: Lender) -> None:
     """Ask the lender about the library, and about the card that was linked last."""
-    await lender.probe(await patrons.newest_card(db))
+    await lender.probe(await cards.newest(db, lender.name))
 
 
 def _incident_in(error: Exception, now: datetime) -> Incident | None:
     match error:
         case Refused(refusal=refusal) if refusal.lender and refusal.reason in _TROUBLES:
             return Incident(_TROUBLES[refusal.reason], refusal.lender, f"#{refusal.code}", now)
-        case FbiRefusal() | BorChkRefusal(is_about_licence=True):
+        case FbiRefusal() | LoginRefusal(is_about_client=True) | BorChkRefusal(is_about_licence=True):
             return Incident(Trouble.CREDENTIALS, error.service, error.reason, now)
         case Unavailable() | BorChkRefusal(status=Status.SERVICE_UNAVAILABLE):
             return Incident(Trouble.DOWN, error.service, error.reason, now)

@@ -7,7 +7,7 @@ from model.refusals import Refusal
 from model.staff import StaffLogEntry
 from services.clock import Clock, month_of
 from services.lenders import Lenders, or_none, refusal_with_code
-from storage import audit, patrons, tallies
+from storage import audit, cards, tallies
 from storage.database import Database
 
 
@@ -39,7 +39,7 @@ class Reports:
         )
         return Report(
             profile=await or_none(self._lenders.current.profile(None)),
-            cards=await patrons.count_cards(self._db),
+            cards=await cards.count_holders(self._db),
             links=counts.get(tallies.LINKS, 0),
             loans=counts.get(tallies.LOANS, 0),
             reservations=counts.get(tallies.RESERVATIONS, 0),

@@ -13,6 +13,21 @@ OFFLINE = [
 ]
 
 
+async def log_in(page):
+    """Through the redirects in a real browser, which holds the page to its cookie and its security policy."""
+    async with page.expect_popup() as opening:
+        await page.get_by_role("link", name="Log in").last.click()
+    tab = await opening.value
+    await expect(tab.locator("main")).to_contain_text("Sample Patron")
+    await tab.get_by_role("button", name="Log in").click()
+    await tab.wait_for_url("**/login-service/login*")
+    await tab.get_by_label("Card number").fill(samples.CARD)
+    await tab.get_by_label("PIN").fill(samples.PIN)
+    await tab.get_by_role("button", name="Log in").click()
+    await expect(tab.locator("h1")).to_have_text("You are logged in")
+    await tab.close()
+
+
 @pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed, so the demo page is not walked")
 async def test_a_newcomer_walks_the_demo():
     async with demo.chat_page() as address, async_playwright() as playwright:
@@ -28,10 +43,9 @@ async def test_a_newcomer_walks_the_demo():
             await expect(page.locator("body")).to_contain_text(then, timeout=30_000)
 
         await click("/borrow 9788799900015", "Available now")
-        await click("Link my library card", "cannot mask your PIN")
-        await page.get_by_label("Card number or CPR number").fill(samples.CARD)
-        await page.get_by_label("PIN", exact=True).fill(samples.PIN)
-        await click("Link card", "Your library card is linked")
+        await click("Log in", "The link is for you alone")
+        await log_in(page)
+        await expect(page.locator("#feed")).to_contain_text("You are logged in", timeout=30_000)
         await click("Borrow", "You have borrowed the book")
         await click("/reserve 9788799900039", "You are in the queue")
         await click("Make my reservation ready", "Your reservation is ready")

@@ -72,6 +72,9 @@ def test_a_dotenv_works_as_people_save_it(load, content):
         (written() + "PUBLIC_URL=http://library.example", "PUBLIC_URL must be an https"),
         (written() + "DATABASE_URL=postgres://u:a/b@h:5432/d", "%2F"),
         (written() + "DATABASE_URL=postgres://u:1#b@h/d", "%23"),
+        (written() + "LOGIN_CLIENT_ID=a", "PUBLIC_URL is missing.*\\n.*LOGIN_CLIENT_SECRET is missing"),
+        (written() + "LIBRARY_CODE=710100", "two names for one setting"),
+        (written() + "MUNICIPALITIES=Aarhus", "numbers with commas"),
         (written() + "FBI_URL=https://fbi.example", "FBI_CLIENT_ID is missing"),
     ],
 )
@@ -97,7 +100,11 @@ def test_the_environment_wins_and_settings_do_not_print(load):
 
 def test_the_example_names_only_real_settings():
     named = {line.partition("=")[0] for line in EXAMPLE.splitlines() if line[:1].isupper()}
-    assert GOOD.keys() <= named <= {name.upper() for name in Settings.model_fields}
+    assert (
+        GOOD.keys() - {"BORCHK_LIBRARY_CODE"} | {"LIBRARY_CODE"}
+        <= named
+        <= {name.upper() for name in Settings.model_fields}
+    )
 
 
 @pytest.mark.parametrize(
@@ -133,3 +140,11 @@ def test_an_unused_setting_is_not_read_from_the_file_either(load):
     with pytest.raises(SettingsError):
         load(written() + "PORT=1\nPORT=tcp://x\nPORT: 3\n")
     assert Settings.load(unused={"PORT"}).port == 3000
+
+
+def test_the_login_makes_the_card_check_optional():
+    login = {"LOGIN_CLIENT_ID": "a", "LOGIN_CLIENT_SECRET": "b", "PUBLIC_URL": "https://bot.example"}
+    rest = {name: value for name, value in GOOD.items() if not name.startswith("BORCHK")}
+    settings = Settings.of(rest | login | {"LIBRARY_CODE": "DK-775100"})
+    assert (settings.takes_cards, settings.login_agency) == (False, "775100")
+    assert Settings.of(rest | login | {"MUNICIPALITIES": "all"}).login_agency is None

@@ -1,0 +1,108 @@
+"""The doctor's checks of the library's own services: the lender, the card check, the login and search."""
+
+from collections.abc import Awaitable, Callable
+
+from bot.findings import Failed, Skipped
+from bot.wiring import Bot
+from model.problems import BadInput
+from services import typed_text
+from services.borchk import BorChk, BorChkRefusal, Status
+from services.fbi import FbiRefusal
+from services.login import ATTRIBUTES, Login, LoginRefusal
+from services.pubhub import Pubhub, PubhubRefusal, conformance, errors
+
+Check = tuple[str, str, Callable[[Bot], Awaitable[str]]]  # Its subject, the settings to check, and itself.
+_BORCHK_REMEDIES = {
+    Status.SERVICE_NOT_LICENSED: "Check BORCHK_REQUESTER against the name that DBC issued.",
+    Status.LIBRARY_NOT_FOUND: "Check BORCHK_LIBRARY_CODE.",
+    Status.CHECK_NOT_ALLOWED: "The library must allow this requester's check in DBC's VIP registry.",
+}
+
+
+def of(bot: Bot, card: str | None) -> list[Check]:
+    """The checks that fit the set-up."""
+    pubhub, borchk, login = bot.clients.pubhub, bot.clients.borchk, bot.clients.login
+    checks: list[Check] = []
+    if pubhub:
+        checks.append(("Pubhub credentials", "PUBHUB_URL", lambda _: _pubhub(pubhub)))
+        checks.append(("Pubhub WSDLs", "PUBHUB_URL", lambda _: _contract(conformance.differences(pubhub))))
+    if borchk:
+        checks.append(("BorChk licence", "BORCHK_URL", lambda _: _borchk(borchk)))
+        checks.append(("BorChk WSDL", "BORCHK_URL", lambda _: _contract(borchk.differences())))
+    if login:
+        checks.append(("To ask DBC for", "PUBLIC_URL", lambda _: _login_needs(login)))
+        checks.append(("Login client", "LOGIN_URL", lambda bot: _login(login, bot)))
+    checks.append(("FBI search", "FBI_URL and FBI_TOKEN_URL", _fbi))
+    if pubhub and borchk:
+        checks.append(("Test card", "PUBHUB_URL", lambda _: _card(pubhub, card)))
+    return checks
+
+
+def remedy_for(error: Exception) -> str | None:
+    """What to do about a refusal from one of these services."""
+    match error:
+        case errors.LibraryNotAuthorised():
+            return "Check PUBHUB_RETAILER_ID and PUBHUB_RETAILER_KEY. Give the key as issued, not its MD5."
+        case errors.OutsideAgreement() | errors.InvalidClientId():
+            return "Check PUBHUB_CLIENT_ID with Publizon."
+        case errors.InvalidCardFormat() | errors.CardRejected() | errors.UnknownCard():
+            return "Check the number. If it is right, ask Publizon whether your client id takes card numbers."
+        case PubhubRefusal():
+            return "Ask Publizon what this code means for your agreement."
+        case BorChkRefusal():
+            return _BORCHK_REMEDIES.get(error.status, "Try again later, and ask DBC if it goes on.")
+        case LoginRefusal():
+            return "Check LOGIN_CLIENT_ID, and that DBC has registered exactly the redirect URI above."
+        case FbiRefusal():
+            return "Check FBI_CLIENT_ID, FBI_CLIENT_SECRET, FBI_AGENCY_ID and the profile in FBI_URL."
+    return None
+
+
+async def _pubhub(pubhub: Pubhub) -> str:
+    return f"accepted for {(await pubhub.library_profile()).name or 'the library'}"
+
+
+async def _contract(comparing: Awaitable[list[str]]) -> str:
+    if differences := await comparing:
+        raise Failed("; ".join(differences), "Check the version in the URL. If it is right, upgrade the bot.")
+    return "they declare what the bot sends"
+
+
+async def _borchk(borchk: BorChk) -> str:
+    await borchk.probe()
+    return "licensed"
+
+
+async def _login_needs(login: Login) -> str:
+    raise Skipped(f"the redirect URI {login.redirect_uri} and the attributes {', '.join(ATTRIBUTES)}")
+
+
+async def _login(login: Login, bot: Bot) -> str:
+    await login.probe(bot.settings.login_agency)
+    return (
+        "the client id and the redirect URI are known; only a real login proves the secret and the attributes"
+    )
+
+
+async def _fbi(bot: Bot) -> str:
+    if bot.clients.fbi is None:
+        raise Skipped("not set: books are found by ISBN or link only")
+    if not (await bot.clients.fbi.search("andersen")).works:
+        raise Failed(
+            "finds no digital book by Andersen", "Ask DBC for a profile that includes eReolen's titles."
+        )
+    return "finds digital books"
+
+
+async def _card(pubhub: Pubhub, card: str | None) -> str:
+    if not card:
+        raise Skipped("none given, so it is not known whether Pubhub takes card numbers")
+    try:
+        number = typed_text.card_number(card)
+    except BadInput:
+        raise Failed("not a card number", "Type it again.") from None
+    support_id = await pubhub.support_id(number)
+    await pubhub.loans(number)
+    await pubhub.reservations(number)
+    await pubhub.wishlist(number)
+    return f"Pubhub takes it; its support ID is {support_id}"

@@ -1,0 +1,48 @@
+"""Which settings a library must give together. docs/setup.md describes the set-ups."""
+
+from collections.abc import Mapping
+
+_PUBHUB = ("PUBHUB_URL", "PUBHUB_RETAILER_ID", "PUBHUB_RETAILER_KEY", "PUBHUB_CLIENT_ID")
+_BORCHK = ("BORCHK_URL", "BORCHK_REQUESTER")
+_LOGIN = ("LOGIN_CLIENT_ID", "LOGIN_CLIENT_SECRET")
+_FBI = ("FBI_URL", "FBI_CLIENT_ID", "FBI_CLIENT_SECRET", "FBI_AGENCY_ID")
+
+
+def missing_for_library(values: Mapping[str, str]) -> list[str]:
+    """What is lacking for lending, linking and search."""
+    has_login = bool(values.keys() & _LOGIN)
+    problems = _missing(values, _PUBHUB, ".")
+    if has_login:
+        problems += _missing(values, _LOGIN, ": the login needs both its id and its secret.")
+    # .env.example gives the addresses, so an address alone does not turn a service on.
+    if "BORCHK_REQUESTER" in values or not has_login:
+        problems += _missing(values, _BORCHK, ".")
+    if values.keys() & _FBI:
+        problems += _missing(values, _FBI, ": search needs all four FBI settings.")
+    return problems + _library_code_problems(values, has_login=has_login)
+
+
+def missing_for_answering(values: Mapping[str, str]) -> list[str]:
+    """What is lacking for Slack and browsers to reach the bot."""
+    problems = []
+    if not values.keys() & {"SLACK_SIGNING_SECRET", "SLACK_APP_TOKEN"}:
+        problems.append("SLACK_SIGNING_SECRET is missing. (For Socket Mode, set SLACK_APP_TOKEN instead.)")
+    if values.keys() & _LOGIN:
+        problems += _missing(values, ("PUBLIC_URL",), ": the login sends people back to it.")
+    return problems
+
+
+def _library_code_problems(values: Mapping[str, str], *, has_login: bool) -> list[str]:
+    codes = {values[name][-6:] for name in ("LIBRARY_CODE", "BORCHK_LIBRARY_CODE") if name in values}
+    if len(codes) > 1:
+        return ["LIBRARY_CODE and BORCHK_LIBRARY_CODE are two names for one setting, but differ. Keep one."]
+    is_needed = not has_login or "BORCHK_REQUESTER" in values or "MUNICIPALITIES" not in values
+    return (
+        ["BORCHK_LIBRARY_CODE is missing. (LIBRARY_CODE is its other name.)"]
+        if is_needed and not codes
+        else []
+    )
+
+
+def _missing(values: Mapping[str, str], names: tuple[str, ...], why: str) -> list[str]:
+    return [f"{name} is missing{why}" for name in names if name not in values]
