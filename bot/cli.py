@@ -7,7 +7,7 @@ import sys
 import webbrowser
 from collections.abc import Coroutine
 from contextlib import AsyncExitStack
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -84,16 +84,17 @@ def _secret(question: str) -> str:
 def demo(
     port: Annotated[int, typer.Option(min=0, max=65535, help="Another is taken if it is busy.")] = 8765,
     browser: Annotated[bool, typer.Option(help="Open the page in a browser.")] = True,
+    lender: Annotated[Literal["pubhub", "biblio"], typer.Option(help="Who lends the books.")] = "pubhub",
     login: Annotated[bool, typer.Option(help="Log in through a simulated national login.")] = True,
     link_page: Annotated[bool, typer.Option(help="With --no-login, link cards on the web page.")] = False,
-    language: Annotated[str, typer.Option(help="da or en, as DEFAULT_LANGUAGE.")] = "en",
+    language: Annotated[Literal["da", "en"], typer.Option(help="As DEFAULT_LANGUAGE.")] = "en",
 ) -> None:
     """Run the real bot against a sandbox, with a chat page. Needs no settings."""
 
     async def run() -> None:
         stop = running.stop_signal()
         async with demos.chat_page(
-            demos.free_port(port), login=login, link_page=link_page, language=language
+            demos.free_port(port), lender=lender, login=login, link_page=link_page, language=language
         ) as address:
             typer.echo(f"The demo is at {address}/ (a simulation). Stop it with Ctrl-C.")
             # On a server, `webbrowser` would start a text browser in this terminal.

@@ -6,6 +6,7 @@ import aiohttp
 
 from bot.settings import Settings
 from handlers.pages.login import CALLBACK
+from services.biblio import Biblio
 from services.borchk import BorChk
 from services.borchk.client import PATIENCE
 from services.clock import Clock
@@ -18,6 +19,7 @@ from services.upstream import Limits
 @dataclass(frozen=True)
 class Clients:
     pubhub: Pubhub | None
+    biblio: Biblio | None
     borchk: BorChk | None
     login: Login | None
     fbi: Fbi | None
@@ -27,7 +29,7 @@ def connect(settings: Settings, session: aiohttp.ClientSession, limits: Limits, 
     """Make the clients. None of them calls anyone until it is used."""
     pubhub = borchk = login = fbi = None
     patient = replace(limits, timeout=PATIENCE)  # These wait for the library's own system.
-    if settings.pubhub_url:
+    if settings.pubhub_url and settings.pubhub_retailer_id:
         pubhub = Pubhub(
             session,
             settings.pubhub_url,
@@ -67,4 +69,5 @@ def connect(settings: Settings, session: aiohttp.ClientSession, limits: Limits, 
             limits=limits,
             clock=clock,
         )
-    return Clients(pubhub, borchk, login, fbi)
+    biblio = Biblio(session, settings.biblio_url, limits=limits, clock=clock) if settings.biblio_url else None
+    return Clients(pubhub, biblio, borchk, login, fbi)

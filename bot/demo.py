@@ -29,16 +29,29 @@ def free_port(preferred: int = 0) -> int:
 
 @asynccontextmanager
 async def chat_page(
-    port: int = 0, *, login: bool = True, link_page: bool = False, language: str = "en"
+    port: int = 0,
+    *,
+    lender: str = "pubhub",
+    login: bool = True,
+    link_page: bool = False,
+    language: str = "en",
 ) -> AsyncIterator[str]:
     """Gives the page's address. Neither the environment nor .env is read."""
     clock = DemoClock()
     sandbox = Sandbox(clock, port)
-    Chat(sandbox, clock, lambda: bot.services.reminders.full_pass())
+    Chat(
+        sandbox,
+        clock,
+        sandbox.biblio.lender if lender == "biblio" else sandbox.lender,
+        lambda: bot.services.reminders.full_pass(),
+    )
     with throwaway_store() as store:
         async with sandbox:
             own = {"PORT": str(free_port()), "DEFAULT_LANGUAGE": language}
             address = sandbox.people.bot_url = f"http://127.0.0.1:{own['PORT']}"
+            if lender == "biblio":
+                login = True
+                own |= sandbox.biblio_settings() | {"MUNICIPALITIES": "909"}
             if login or link_page:
                 own["PUBLIC_URL"] = address
             if login:
@@ -57,5 +70,7 @@ async def sandbox_library() -> AsyncIterator[dict[str, str]]:
         async with Sandbox() as sandbox:
             sandbox.pubhub.has_covers = False  # Slack cannot fetch them from loopback.
             samples.give_history(sandbox.lender)
-            no_login = dict.fromkeys(("LOGIN_CLIENT_ID", "LOGIN_CLIENT_SECRET", "LIBRARY_CODE"), "")
+            no_login = dict.fromkeys(
+                ("LOGIN_CLIENT_ID", "LOGIN_CLIENT_SECRET", "LIBRARY_CODE", "BIBLIO_URL"), ""
+            )
             yield sandbox.library_settings() | store | no_login

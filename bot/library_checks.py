@@ -1,17 +1,23 @@
 """The doctor's checks of the library's own services: the lender, the card check, the login and search."""
 
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 
 from bot.findings import Failed, Skipped
 from bot.wiring import Bot
 from model.problems import BadInput
 from services import typed_text
+from services.accounts.municipalities import Municipalities
+from services.biblio import Biblio, Forbidden, TokenRejected
 from services.borchk import BorChk, BorChkRefusal, Status
 from services.fbi import FbiRefusal
 from services.login import ATTRIBUTES, Login, LoginRefusal
 from services.pubhub import Pubhub, PubhubRefusal, conformance, errors
+from storage import cards, schema
+from storage.database import DATABASE_ERRORS, StorageError
 
 Check = tuple[str, str, Callable[[Bot], Awaitable[str]]]  # Its subject, the settings to check, and itself.
+_ANY_ISBN = "9788700000001"
 _BORCHK_REMEDIES = {
     Status.SERVICE_NOT_LICENSED: "Check BORCHK_REQUESTER against the name that DBC issued.",
     Status.LIBRARY_NOT_FOUND: "Check BORCHK_LIBRARY_CODE.",
@@ -23,6 +29,11 @@ def of(bot: Bot, card: str | None) -> list[Check]:
     """The checks that fit the set-up."""
     pubhub, borchk, login = bot.clients.pubhub, bot.clients.borchk, bot.clients.login
     checks: list[Check] = []
+    if bot.clients.biblio and login:
+        biblio = bot.clients.biblio
+        checks.append(("Biblio", "BIBLIO_URL", lambda bot: _biblio(biblio, login, bot)))
+        checks.append(("Opening a loan", "LIBRARY_URL", _library_url))
+        checks.append(("Changeover", "DATABASE_URL", _changeover))
     if pubhub:
         checks.append(("Pubhub credentials", "PUBHUB_URL", lambda _: _pubhub(pubhub)))
         checks.append(("Pubhub WSDLs", "PUBHUB_URL", lambda _: _contract(conformance.differences(pubhub))))
@@ -60,6 +71,43 @@ def remedy_for(error: Exception) -> str | None:
 
 async def _pubhub(pubhub: Pubhub) -> str:
     return f"accepted for {(await pubhub.library_profile()).name or 'the library'}"
+
+
+async def _biblio(biblio: Biblio, login: Login, bot: Bot) -> str:
+    with suppress(TokenRejected):  # It is the answer of an adapter that is up.
+        await biblio.support_id("probe")
+    municipality = Municipalities.of(bot.settings.municipalities, bot.settings.own_library).own
+    try:
+        token = (await login.client_token()).value
+        await biblio.metadata(token, [_ANY_ISBN])
+        library = await biblio.organization(token, municipality) if municipality else None
+    except (LoginRefusal, Forbidden, TokenRejected):
+        raise Skipped(
+            "it answers, but takes no token of the bot's own, so only a patron's login can prove it. "
+            "Until people log in, they see only what FBI knows of a book. "
+            "Ask DBC to enable client_credentials"
+        ) from None
+    return f"accepted for {library.name}" if library else "accepted"
+
+
+async def _library_url(bot: Bot) -> str:
+    if not bot.settings.library_url:
+        raise Skipped("LIBRARY_URL is not set, so loans have no Read or Listen button")
+    return f"Read and Listen lead to {bot.settings.library_url}user/me/loans"
+
+
+async def _changeover(bot: Bot) -> str:
+    try:
+        if not await schema.exists(bot.db):
+            raise Skipped("`serve` must migrate the database first")
+        holders = await cards.count_holders(bot.db, errors.SERVICE)
+    except (StorageError, *DATABASE_ERRORS):
+        raise Skipped("it needs the database") from None
+    if not holders:
+        return "no account needs Pubhub any more, so its settings can be removed"
+    if bot.clients.pubhub:
+        return f"accounts that still need Pubhub: {holders}"
+    raise Skipped(f"Pubhub's settings are gone, so the old loans of {holders} accounts cannot be shown")
 
 
 async def _contract(comparing: Awaitable[list[str]]) -> str:

@@ -174,6 +174,11 @@ class Settings(StoreSettings):
     login_url: BaseUrl = "https://login.bib.dk/"
     login_client_id: Text = ""
     login_client_secret: Text = ""
+    biblio_url: (
+        Annotated[BaseUrl, _must(lambda url: not url.endswith("/v1/"), "must be given without /v1")] | None
+    ) = None
+    library_url: BaseUrl | None = None
+    reservations_paused: bool = False
     municipalities: (
         Annotated[
             str,
@@ -221,7 +226,7 @@ class Settings(StoreSettings):
     @property
     def takes_cards(self) -> bool:
         """Whether a card can be linked by its PIN."""
-        return bool(self.borchk_requester)
+        return bool(self.borchk_requester) and not self.biblio_url
 
     @property
     def login_agency(self) -> str | None:

@@ -10,16 +10,21 @@ _FBI = ("FBI_URL", "FBI_CLIENT_ID", "FBI_CLIENT_SECRET", "FBI_AGENCY_ID")
 
 def missing_for_library(values: Mapping[str, str]) -> list[str]:
     """What is lacking for lending, linking and search."""
-    has_login = bool(values.keys() & _LOGIN)
-    problems = _missing(values, _PUBHUB, ".")
-    if has_login:
-        problems += _missing(values, _LOGIN, ": the login needs both its id and its secret.")
+    has_biblio, has_login = "BIBLIO_URL" in values, bool(values.keys() & _LOGIN)
+    problems = []
     # .env.example gives the addresses, so an address alone does not turn a service on.
-    if "BORCHK_REQUESTER" in values or not has_login:
+    if not has_biblio or values.keys() & _PUBHUB[1:]:
+        problems += _missing(values, _PUBHUB, ".")
+    if has_biblio:
+        problems += _missing(values, _LOGIN, ": Biblio takes nothing but the login.")
+    elif has_login:
+        problems += _missing(values, _LOGIN, ": the login needs both its id and its secret.")
+    takes_cards = not has_biblio and ("BORCHK_REQUESTER" in values or not has_login)
+    if takes_cards:
         problems += _missing(values, _BORCHK, ".")
     if values.keys() & _FBI:
         problems += _missing(values, _FBI, ": search needs all four FBI settings.")
-    return problems + _library_code_problems(values, has_login=has_login)
+    return problems + _library_code_problems(values, takes_cards=takes_cards)
 
 
 def missing_for_answering(values: Mapping[str, str]) -> list[str]:
@@ -32,11 +37,11 @@ def missing_for_answering(values: Mapping[str, str]) -> list[str]:
     return problems
 
 
-def _library_code_problems(values: Mapping[str, str], *, has_login: bool) -> list[str]:
+def _library_code_problems(values: Mapping[str, str], *, takes_cards: bool) -> list[str]:
     codes = {values[name][-6:] for name in ("LIBRARY_CODE", "BORCHK_LIBRARY_CODE") if name in values}
     if len(codes) > 1:
         return ["LIBRARY_CODE and BORCHK_LIBRARY_CODE are two names for one setting, but differ. Keep one."]
-    is_needed = not has_login or "BORCHK_REQUESTER" in values or "MUNICIPALITIES" not in values
+    is_needed = takes_cards or "MUNICIPALITIES" not in values
     return (
         ["BORCHK_LIBRARY_CODE is missing. (LIBRARY_CODE is its other name.)"]
         if is_needed and not codes

@@ -21,8 +21,10 @@ from services.accounts.logins import Logins
 from services.accounts.municipalities import Municipalities
 from services.accounts.patrons import Patrons
 from services.accounts.settings import PatronSettings
+from services.catalogue import Catalogue
 from services.circulation.holdings import Holdings
 from services.circulation.lending import Lending
+from services.circulation.lists import Lists
 from services.circulation.reserving import Reserving
 from services.circulation.shelves import Shelves
 from services.circulation.wishlist import Wishlist
@@ -31,6 +33,8 @@ from services.container import Services
 from services.courier import Courier
 from services.discovery.search import Search
 from services.lenders import Lender, Lenders
+from services.lenders.biblio import BiblioLender
+from services.lenders.biblio_catalogue import BiblioCatalogue
 from services.lenders.pubhub import PubhubLender
 from services.reminders import Pace, Reminders
 from services.reminders.acting import Actor
@@ -73,7 +77,8 @@ async def assemble(
         database(settings) as db,
     ):
         clients = connect(settings, session, limits, clock)
-        lenders = _lenders(settings, clients, clock)
+        catalogue = Catalogue(clients.fbi)
+        lenders = _lenders(settings, db, clients, catalogue, clock)
         slack = Slack(session, settings.slack_bot_token, settings.slack_api_url)
         courier = SlackCourier(slack, _setup(settings, lenders), clock)
         services = _services(settings, db, clients, lenders, courier, clock)
@@ -84,8 +89,22 @@ async def assemble(
                 await lender.aclose()
 
 
-def _lenders(settings: Settings, clients: Clients, clock: Clock) -> Lenders:
+def _lenders(
+    settings: Settings, db: Database, clients: Clients, catalogue: Catalogue, clock: Clock
+) -> Lenders:
+    """New loans go to the first. Pubhub comes second where the library has left it."""
     lenders: list[Lender] = []
+    if clients.biblio and clients.login:
+        lenders.append(
+            BiblioLender(
+                clients.biblio,
+                BiblioCatalogue(clients.biblio, clients.login, catalogue, clock),
+                db,
+                clock,
+                library_url=settings.library_url,
+                municipality=Municipalities.of(settings.municipalities, settings.own_library).own,
+            )
+        )
     if clients.pubhub:
         lenders.append(
             PubhubLender(
@@ -124,21 +143,22 @@ def _services(
 ) -> Services:
     municipalities = Municipalities.of(settings.municipalities, settings.own_library)
     incidents = Incidents(db, courier, _probes(db, clients, lenders), clock)
-    patrons = Patrons(db, clock)
+    patrons = Patrons(db, lenders, clock)
     handover = Handover(db, lenders, patrons, clock)
     card_check = logins = None
     if clients.borchk:
         card_check = CardCheck(db, clients.borchk, municipalities, clock)
     if clients.login:
         logins = Logins(db, clients.login, settings.login_agency, municipalities, lenders, clock)
-    holdings = Holdings(db, lenders)
-    lending = Lending(db, lenders, incidents, clock)
+    lists = Lists(db, lenders, clock)
+    holdings = Holdings(db, lenders, lists, clock)
+    lending = Lending(db, lenders, lists, incidents, clock)
     shelves = Shelves(lenders, holdings, incidents)
 
     pace = Pace(settings.poll_rate, settings.poll_concurrency)
     pacer = Pacer(pace, lenders.current.upstream)
     outbox = Outbox(db, courier, clock)
-    reader = Reader(db, lenders, outbox, incidents, pacer, clock)
+    reader = Reader(db, lenders, lists, outbox, incidents, pacer, clock)
     actor = Actor(db, lenders, patrons, handover, lending, shelves, incidents, courier, outbox, pacer, clock)
 
     return Services(
@@ -149,12 +169,12 @@ def _services(
         logins=logins,
         holdings=holdings,
         lending=lending,
-        reserving=Reserving(db, lenders, holdings, clock),
+        reserving=Reserving(db, lenders, holdings, lending, clock, is_paused=settings.reservations_paused),
         shelves=shelves,
         wishlist=Wishlist(lenders, holdings),
         search=Search(clients.fbi, holdings),
         reminders=Reminders(db, Visitor(db, reader, actor), pacer, pace.visitors, clock),
-        support=SupportDesk(db, lenders, patrons, clock),
+        support=SupportDesk(db, lenders, lists, patrons, clock),
         reports=Reports(db, lenders, clock),
         incidents=incidents,
     )

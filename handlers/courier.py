@@ -56,9 +56,8 @@ class SlackCourier:
             return None
 
     async def redraw_home(self, patron: Patron, shelf: Shelf) -> None:
-        if patron.card:
-            with suppress(*SLACK_ERRORS):
-                await self.slack.publish(patron.user_id, home(self.translator(patron), shelf, patron.card))
+        with suppress(*SLACK_ERRORS):
+            await self.slack.publish(patron.user_id, home(self.translator(patron), shelf, patron))
 
     async def alert(self, incident: Incident) -> None:
         try:

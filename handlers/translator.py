@@ -4,13 +4,13 @@ import gettext
 import io
 import re
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import date, datetime
 from functools import cache
 from importlib.resources import files
 from zoneinfo import ZoneInfo
 
 from babel.core import Locale, get_global
-from babel.dates import format_datetime
+from babel.dates import format_date, format_datetime
 from babel.messages.mofile import write_mo
 from babel.messages.pofile import read_po
 from babel.numbers import format_decimal
@@ -84,6 +84,10 @@ class Translator:
 
     def day(self, moment: datetime) -> str:
         return format_datetime(moment, _DAY[self.language], self.zone, self.language)
+
+    def calendar_day(self, day: date) -> str:
+        """A day that is the same in every time zone."""
+        return format_date(day, _DAY[self.language], self.language)
 
     def moment(self, moment: datetime) -> str:
         return format_datetime(moment, _MOMENT[self.language], self.zone, self.language)

@@ -7,6 +7,7 @@ from enum import IntEnum
 from model.catalogue import Medium, Product
 from model.loans import Loan, Receipt, Reservation
 from model.quotas import Quota
+from model.refusals import Refusal
 
 
 class LoanStatus(IntEnum):
@@ -26,6 +27,7 @@ class Availability:
     isbn: str
     status: LoanStatus
     on_wishlist: bool
+    refusal: Refusal | None = None  # Why it cannot be borrowed, where the lender says.
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,8 @@ class Book:
     receipt: Receipt | None = None
     reservation: Reservation | None = None
     auto_borrow: bool = False
+    refusal: Refusal | None = None  # Why it cannot be borrowed, where the lender says.
+    is_left_behind: bool = False  # Its reservation is at a lender that the library has left.
 
     @classmethod
     def on_loan(cls, loan: Loan) -> "Book":
@@ -80,3 +84,6 @@ class Standing:
     product: Product | None
     loan_days: int | None = None
     quotas: tuple[Quota, ...] = ()  # Those that a loan of it would take of.
+    frees_at: datetime | None = None  # When the book's refusal ends, where the lender says.
+    is_quota_free: bool | None = None  # Where the lender says so for this patron.
+    needs_login: bool = False  # Its status cannot be told until the patron logs in.

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 from enum import IntEnum
 from typing import Generic, TypeVar
 
@@ -22,6 +22,7 @@ class Receipt:
     download_url: str | None = field(repr=False)
     reader_url: str | None = field(default=None, repr=False)  # Where it opens as an e-book.
     player_url: str | None = field(default=None, repr=False)  # Where it opens as an audiobook.
+    last_day: date | None = None  # Set where loans run to the end of a day, in no time zone in particular.
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,7 @@ class Reservation:
     created: datetime | None
     expires: datetime | None
     expected: datetime | None
+    place: int | None = None  # In the queue, from 1.
 
     @property
     def is_queued(self) -> bool:
@@ -83,7 +85,8 @@ class Listing(Generic[T]):
 
     items: tuple[T, ...]
     failure: Exception | None = None
+    as_of: datetime | None = None  # Set when it is from memory, because the login has lapsed.
 
     def holding(self, items: Iterable[U]) -> "Listing[U]":
         """The same listing with other items."""
-        return Listing(tuple(items), self.failure)
+        return Listing(tuple(items), self.failure, self.as_of)

@@ -17,6 +17,7 @@ class Preferences:
     loan_reminders: bool = True
     ready_reminders: bool = True
     last_calls: bool = True
+    login_reminders: bool = True
     lead_days: tuple[int, ...] = (3, 1)
     quiet_from: int = 21
     quiet_until: int = 8
@@ -36,12 +37,23 @@ class Card:
     lender: str = ""
     is_login: bool = False
     municipality: str | None = field(default=None, repr=False)
+    token: str | None = field(default=None, repr=False)  # Kept only where the lender needs it.
+    token_expires: datetime | None = None
     # The rest is set once it is linked.
     id: int = 0
     user_id: str = ""
     linked_at: datetime | None = None
     handed_over_at: datetime | None = None  # When a former card's wishlist was copied.
+    is_queue_matched: bool = False  # A former lender's reservations have been compared with the new one's.
+    seen_at: datetime | None = None  # When its loans were last remembered.
     salt: str = field(default="", repr=False)
+
+    @property
+    def last_seen(self) -> datetime | None:
+        return self.seen_at or self.linked_at
+
+    def live_token(self, now: datetime) -> str | None:
+        return self.token if self.token_expires and now < self.token_expires else None
 
     def key(self, *parts: object) -> str:
         """An opaque name for a book or a deadline on this card. It survives a change of SECRET_KEY."""
@@ -50,6 +62,10 @@ class Card:
     def reservation_key(self, reservation: Reservation) -> str:
         """Names one reservation, so that a choice made for it does not pass to a later one of the book."""
         return self.key(reservation.isbn, reservation.created)
+
+    def offer_key(self, reservation: Reservation) -> str:
+        """Names a ready reservation's deadline, which its reminders are about."""
+        return self.key("reservation", reservation.isbn, reservation.expires or reservation.created)
 
 
 @dataclass(frozen=True)

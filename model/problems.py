@@ -17,6 +17,10 @@ class NotLinked(Problem):
     pass
 
 
+class LoginLapsed(NotLinked):
+    """The lender needs a live login, and the patron's has run out. Nothing was sent."""
+
+
 class Refused(Problem):
     """The library says no."""
 
@@ -45,6 +49,14 @@ class LoanMayLand(LoanUnderWay):
 
 class LoanInDoubt(Problem):
     """The lender has not said whether it made the loan. The patron is told later."""
+
+
+class ReservationInDoubt(LoanInDoubt):
+    """The same for a reservation, at a lender where reserving can lend."""
+
+
+class ReservationsPaused(Problem):
+    """The queue is being copied to another lender, and a change now would be lost."""
 
 
 class NotResident(Problem):

@@ -7,20 +7,28 @@ from model.catalogue import Medium
 
 
 @dataclass(frozen=True)
-class Quota:
-    """What one patron has used of one limit."""
+class Period:
+    months: int = 0
+    days: int = 0
 
-    medium: Medium
+
+@dataclass(frozen=True)
+class Quota:
+    """What one patron has used of one limit. A lender has one kind, or one for a period and one at once."""
+
+    medium: Medium | None  # None where the media share it.
     used: int
     limit: int | None
     frees_at: datetime | None = None
+    period: Period | None = None
+    is_at_once: bool = False
 
     @property
     def is_full(self) -> bool:
         return self.limit is not None and self.used >= self.limit
 
     def covers(self, medium: Medium) -> bool:
-        return self.medium is medium
+        return self.medium in (None, medium)
 
 
 @dataclass(frozen=True)
@@ -34,6 +42,9 @@ class Terms:
     monthly_loans_warning: int | None = None
     monthly_amount: int | None = None
     monthly_amount_warning: int | None = None
+    period_quota: int | None = None
+    period: Period | None = None
+    is_shared: bool = False  # The patron's quotas are for both media together.
 
 
 @dataclass(frozen=True)

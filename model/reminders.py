@@ -14,13 +14,18 @@ class ReminderKind(StrEnum):
     LAST_CALL = "last_call"
     BORROWED = "borrowed"
     NOT_BORROWED = "not_borrowed"
+    RESERVED = "reserved"
+    NOT_RESERVED = "not_reserved"
     READY = "ready"
     LOAN_ENDS = "loan_ends"
+    LEFT_BEHIND = "left_behind"  # A reservation did not move to the library's new lender.
+    LOG_IN = "log_in"  # A reservation cannot be watched.
+    SWITCHED = "switched"  # The library has a new lender, which takes only the login.
 
 
 @dataclass(frozen=True)
 class Reminder:
     kind: ReminderKind
-    book: Book
+    book: Book | None  # None when it asks for a login.
     refusal: Refusal | None = None
     frees_at: datetime | None = None

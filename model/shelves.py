@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from enum import StrEnum
 
 from model.books import Book
@@ -24,6 +25,7 @@ class Page:
     last: int
     total: int
     is_partial: bool = False  # A former card could not be read.
+    as_of: datetime | None = None  # Set when it is from memory, because the login has lapsed.
 
 
 @dataclass(frozen=True)

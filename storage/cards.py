@@ -11,7 +11,7 @@ from sqlmodel import col
 from model.patrons import Card, Patron
 from storage import patrons, schedule, tallies
 from storage.database import Database, inserted_id
-from storage.tables import CardRow
+from storage.tables import CardRow, TokenRow
 
 
 async def link(db: Database, patron: Patron, card: Card, issuer: str, now: datetime, month: str) -> list[str]:
@@ -46,6 +46,9 @@ async def link(db: Database, patron: Patron, card: Card, issuer: str, now: datet
             added = await connection.execute(insert(CardRow).values(new_row(db, user_id, card, issuer, now)))
             card = replace(card, id=inserted_id(added))
             await connection.execute(tallies.increment(db, month, tallies.LINKS))
+        await connection.execute(delete(TokenRow).where(col(TokenRow.card_id) == card.id))
+        if card.token:
+            await connection.execute(insert(TokenRow).values(token_row(db, card)))
         await connection.execute(schedule.wake_patron(user_id, now))
     await db.forget_deleted()
     return sorted(former_holders)
@@ -61,6 +64,20 @@ def new_row(db: Database, user_id: str, card: Card, issuer: str, now: datetime) 
         "reservations_due_at": now,
         "next_check_at": now,
     }
+
+
+def token_row(db: Database, card: Card) -> dict[str, Any]:
+    return {
+        "card_id": card.id,
+        "expires_at": card.token_expires,
+        "sealed": db.vault.seal({"token": card.token}),
+    }
+
+
+async def forget_token(db: Database, card: Card) -> None:
+    """Drop this very token, and not one from a newer login."""
+    is_it = (col(TokenRow.card_id) == card.id) & (col(TokenRow.expires_at) == card.token_expires)
+    await db.change(delete(TokenRow).where(is_it))
 
 
 async def holder_of_support_id(db: Database, support_id: str) -> str | None:
@@ -95,6 +112,10 @@ async def count_holders(db: Database, lender: str | None = None) -> int:
 
 async def mark_handed_over(db: Database, card: Card, now: datetime) -> None:
     await db.change(update(CardRow).where(_is(card)).values(handed_over_at=now))
+
+
+async def mark_queue_matched(db: Database, card: Card) -> None:
+    await db.change(update(CardRow).where(_is(card)).values(is_queue_matched=True))
 
 
 async def erase(db: Database, card: Card) -> None:

@@ -19,13 +19,16 @@ from storage.tables import (
     PatronRow,
     PendingLoginRow,
     RefusalRow,
+    RememberedRow,
+    TokenRow,
+    WishRow,
 )
 
 # Card numbers and login ids never go to Slack. The rest are keys and hashes, which must stay secret.
 _WITHHELD = {
     *("number", "salt", "response_url", "replaces", "sealed", "number_hash", "user_hash", "token_hash"),
     *("id", "card_id", "lease", "revision", "book", "attempt", "subject", "stage", "message", "reservation"),
-    *("invitation", "link_token", "is_forced", "is_renewal"),
+    *("invitation", "link_token", "is_forced", "is_renewal", "token", "wish", "wish_hash", "opens_at"),
 }
 
 
@@ -36,6 +39,9 @@ async def about(db: Database, patron: Patron) -> dict[str, list[dict[str, Any]]]
     sources: dict[type[SQLModel], ColumnElement[bool]] = {
         PatronRow: col(PatronRow.user_id) == patron.user_id,
         CardRow: col(CardRow.user_id) == patron.user_id,
+        TokenRow: col(TokenRow.card_id).in_(card_ids),
+        RememberedRow: col(RememberedRow.card_id).in_(card_ids),
+        WishRow: col(WishRow.user_id) == patron.user_id,
         IntentRow: col(IntentRow.card_id).in_(card_ids),
         AutoBorrowRow: col(AutoBorrowRow.card_id).in_(card_ids),
         NoticeRow: col(NoticeRow.card_id).in_(card_ids),

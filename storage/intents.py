@@ -25,21 +25,29 @@ class Intent:
     began_at: datetime
     settle_at: datetime | None  # None once the patron has heard the outcome.
     result: str | None = None  # MADE, NOT_MADE or a refusal's code. None while it is in doubt.
+    is_reservation: bool = False  # The patron asked to queue, at a lender where that can lend.
 
 
 async def begin(
-    db: Database, card: Card, isbn: str, now: datetime, *, automatic: bool, replacing: Intent | None = None
+    db: Database,
+    card: Card,
+    isbn: str,
+    now: datetime,
+    *,
+    automatic: bool,
+    is_reservation: bool = False,
+    replacing: Intent | None = None,
 ) -> Intent | None:
     """Claim the right to ask for one loan. None when another attempt holds it."""
     settle_at = now + schedule.IN_DOUBT_FOR
-    intent = Intent(card.id, secrets.token_hex(16), isbn, automatic, now, settle_at)
+    intent = Intent(card.id, secrets.token_hex(16), isbn, automatic, now, settle_at, None, is_reservation)
     values = {
         "attempt": intent.attempt,
         "automatic": automatic,
         "result": None,
         "began_at": now,
         "settle_at": settle_at,
-        "sealed": db.vault.seal({"isbn": isbn}),
+        "sealed": db.vault.seal({"isbn": isbn, "is_reservation": is_reservation}),
     }
     new = db.insert(IntentRow).values(card_id=card.id, book=card.key(isbn), **values).on_conflict_do_nothing()
     statement = update(IntentRow).where(_is(replacing)).values(values) if replacing else new
@@ -48,6 +56,12 @@ async def begin(
             return None
         await connection.execute(schedule.wake(card.id, settle_at))
     return intent
+
+
+async def record_made(db: Database, card: Card, isbn: str, now: datetime) -> None:
+    """Have the patron told of a loan that the lender made unasked. One that we asked for has its row."""
+    if intent := await begin(db, card, isbn, now, automatic=True):
+        await decide(db, intent, MADE, now)
 
 
 async def find(db: Database, card: Card, isbn: str) -> Intent | None:
@@ -84,5 +98,14 @@ def _is(intent: Intent) -> ColumnElement[bool]:
 
 
 def _from_row(db: Database, row: Record) -> Intent:
-    isbn = db.vault.unseal(row.sealed)["isbn"] if row.sealed else ""
-    return Intent(row.card_id, row.attempt, isbn, row.automatic, row.began_at, row.settle_at, row.result)
+    secret = db.vault.unseal(row.sealed) if row.sealed else {}
+    return Intent(
+        card_id=row.card_id,
+        attempt=row.attempt,
+        isbn=secret.get("isbn", ""),
+        automatic=row.automatic,
+        began_at=row.began_at,
+        settle_at=row.settle_at,
+        result=row.result,
+        is_reservation=secret.get("is_reservation", False),
+    )

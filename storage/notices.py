@@ -1,6 +1,6 @@
 """Which reminders have been claimed and sent. A row names its book only by an opaque key."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import datetime
 
@@ -51,6 +51,15 @@ async def claim(
             return False
         await connection.execute(insert(NoticeRow), [{**shared, **asdict(notice)} for notice in new])
     return True
+
+
+async def copy(db: Database, source: Card, target: Card, subjects: Mapping[str, str]) -> None:
+    """Have what was told on one card count as told on another, where each subject has another key."""
+    query = select(NoticeRow).where(col(NoticeRow.card_id) == source.id, col(NoticeRow.subject).in_(subjects))
+    for row in await db.rows(query):
+        copied = row._asdict() | {"card_id": target.id, "subject": subjects[row.subject]}
+        del copied["id"]
+        await db.change(db.insert(NoticeRow).values(copied).on_conflict_do_nothing())
 
 
 async def mark_sent(db: Database, card: Card, message: str, at: datetime) -> None:

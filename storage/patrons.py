@@ -10,7 +10,7 @@ from sqlmodel import col
 
 from model.patrons import Card, Patron, Preferences, SlackProfile
 from storage.database import Database, Record
-from storage.tables import CardRow, InvitationRow, PatronRow, PendingLoginRow
+from storage.tables import CardRow, InvitationRow, PatronRow, PendingLoginRow, TokenRow
 
 _COLUMNS: Select[*tuple[Any, ...]] = select(
     col(PatronRow.user_id),
@@ -25,11 +25,19 @@ _COLUMNS: Select[*tuple[Any, ...]] = select(
     col(CardRow.blocked),
     col(CardRow.linked_at),
     col(CardRow.handed_over_at),
+    col(CardRow.is_queue_matched),
+    col(CardRow.seen_at),
     col(CardRow.sealed),
+    col(TokenRow.sealed).label("token"),
+    col(TokenRow.expires_at).label("token_expires"),
 )
 # An inner join wherever the card is what is sought: with an outer one, SQLite reads every patron.
-WITH_CARD = _COLUMNS.join_from(PatronRow, CardRow)
-_BY_USER = _COLUMNS.outerjoin_from(PatronRow, CardRow).where(col(PatronRow.user_id) == bindparam("user_id"))
+WITH_CARD = _COLUMNS.join_from(PatronRow, CardRow).outerjoin_from(CardRow, TokenRow)
+_BY_USER = (
+    _COLUMNS.outerjoin_from(PatronRow, CardRow)
+    .outerjoin_from(CardRow, TokenRow)
+    .where(col(PatronRow.user_id) == bindparam("user_id"))
+)
 
 
 def from_rows(db: Database, rows: Sequence[Record]) -> Patron:
@@ -87,10 +95,14 @@ def _card(db: Database, row: Record) -> Card:
         lender=row.lender,
         is_login=row.is_login,
         municipality=secret.get("municipality"),
+        token=db.vault.unseal(row.token)["token"] if row.token else None,
+        token_expires=row.token_expires,
         id=row.id,
         user_id=row.user_id,
         linked_at=row.linked_at,
         handed_over_at=row.handed_over_at,
+        is_queue_matched=row.is_queue_matched,
+        seen_at=row.seen_at,
         salt=secret["salt"],
     )
 

@@ -17,6 +17,8 @@ from storage.tables import (
     PatronRow,
     PendingLoginRow,
     RefusalRow,
+    RememberedRow,
+    TokenRow,
 )
 
 DAY = timedelta(days=1)
@@ -27,6 +29,8 @@ async def enforce(db: Database, now: datetime) -> None:
     for statement in (
         delete(InvitationRow).where(col(InvitationRow.expires_at) <= now),
         delete(PendingLoginRow).where(col(PendingLoginRow.expires_at) <= now),
+        delete(TokenRow).where(col(TokenRow.expires_at) <= now),
+        delete(RememberedRow).where(col(RememberedRow.expires_at) <= now),
         delete(GuessRow).where(col(GuessRow.at) <= now - guesses.REMEMBERED_FOR),
         delete(IntentRow).where(col(IntentRow.began_at) <= now - DAY, col(IntentRow.settle_at).is_(None)),
         delete(IntentRow).where(col(IntentRow.began_at) <= now - 30 * DAY),

@@ -12,7 +12,7 @@ from storage.tables import KeyRow
 from storage.vault import Vault
 
 _BATCH = 1000
-_HASH_OF = {"number_hash": "number", "user_hash": "user_id"}
+_HASH_OF = {"number_hash": "number", "user_hash": "user_id", "wish_hash": "wish"}
 
 
 @dataclass

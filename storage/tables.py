@@ -47,6 +47,29 @@ class CardRow(SQLModel, table=True):
     lender: str
     is_login: bool = False
     handed_over_at: datetime | None = None
+    is_queue_matched: bool = False
+    seen_at: datetime | None = None
+
+
+class TokenRow(SQLModel, table=True):
+    """A login's token, where the lender needs one for every call."""
+
+    __tablename__ = "login_token"
+    card_id: int = Field(foreign_key="card.id", ondelete="CASCADE", primary_key=True)
+    expires_at: datetime
+    sealed: bytes
+
+
+class WishRow(SQLModel, table=True):
+    """A book on a wishlist that the lender does not keep."""
+
+    __tablename__ = "wish"
+    __table_args__ = (UniqueConstraint("user_id", "wish_hash", name="one_wish"),)
+    id: int = Field(primary_key=True)
+    user_id: str = Field(foreign_key="patron.user_id", ondelete="CASCADE")
+    wish_hash: str
+    at: datetime
+    sealed: bytes
 
 
 class OfCard(SQLModel):
@@ -86,6 +109,18 @@ class AutoBorrowRow(OfCard, table=True):
     __tablename__ = "auto_borrow"
     __table_args__ = (UniqueConstraint("card_id", "reservation", name="one_auto_borrow"),)
     reservation: str
+    sealed: bytes
+
+
+class RememberedRow(OfCard, table=True):
+    """A loan or a reservation as it was last seen."""
+
+    __tablename__ = "remembered"
+    __table_args__ = (UniqueConstraint("card_id", "list_name", "book", name="one_memory"),)
+    list_name: str
+    book: str
+    seen_at: datetime
+    expires_at: datetime
     sealed: bytes
 
 

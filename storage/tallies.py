@@ -25,3 +25,7 @@ async def of_month(db: Database, month: str) -> dict[str, int]:
     return {
         row.name: row.total for row in await db.rows(select(TallyRow).where(col(TallyRow.month) == month))
     }
+
+
+async def by_month(db: Database, name: str) -> dict[str, int]:
+    return {row.month: row.total for row in await db.rows(select(TallyRow).where(col(TallyRow.name) == name))}

@@ -38,6 +38,8 @@ def pytest_terminal_summary(terminalreporter):
 def pytest_generate_tests(metafunc):
     if metafunc.definition.get_closest_marker("both_databases") and "database_url" in metafunc.fixturenames:
         metafunc.parametrize("database_url", ["sqlite", "postgresql"], indirect=True)
+    if metafunc.definition.get_closest_marker("both_lenders") and "lender_name" in metafunc.fixturenames:
+        metafunc.parametrize("lender_name", ["pubhub", "biblio"])
 
 
 @pytest.fixture(scope="session")
@@ -73,6 +75,11 @@ def database_url(request, tmp_path):
 
 
 @pytest.fixture
+def lender_name():
+    return "pubhub"
+
+
+@pytest.fixture
 def clock():
     return Clock()
 
@@ -90,14 +97,14 @@ async def http():
 
 
 @pytest.fixture
-async def world(sandbox, clock, database_url, caplog):
+async def world(sandbox, clock, database_url, lender_name, caplog):
     """Every story also proves that Slack took each view, and that no secret got out."""
     for package in ("bot", "handlers", "services", "storage"):
         caplog.set_level(logging.DEBUG, package)
     world = World(sandbox, clock, database_url)
-    await world.start()
+    await (world.switch_to_biblio(with_pubhub=False) if lender_name == "biblio" else world.start())
     yield world
-    for faults in (world.pubhub, world.borchk, world.fbi, world.login, world.slack.faults):
+    for faults in (world.pubhub, world.borchk, world.fbi, world.login, world.biblio, world.slack.faults):
         faults.clear()
     await world.stop()
     records = caplog.get_records("call")

@@ -100,7 +100,7 @@ class Browser:
 
 class Person:
     def __init__(self, world, user_id, card):
-        self.world, self.id, self.card = world, user_id, card
+        self.world, self.id, self.card = world, user_id, world.lender.account_of(card)
         self.login = card  # What they type at the login.
         self.channel = GENERAL
         self.seen = world.seen[user_id]
@@ -173,7 +173,7 @@ class World:
         self.lender, self.slack, self.people = sandbox.lender, sandbox.slack, sandbox.people
         self.pubhub, self.borchk, self.fbi = sandbox.pubhub.faults, sandbox.borchk.faults, sandbox.fbi.faults
         self.lender_faults, self.loan_operation = self.pubhub, "CreateLoan"
-        self.login = sandbox.login.faults
+        self.login, self.biblio = sandbox.login.faults, sandbox.biblio.faults
         own = {"DATABASE_URL": database_url, "SECRET_KEY": SECRET_KEY, "PORT": "0", "POLL_RATE": "0"}
         self.settings = sandbox.settings() | own
         self.seen = defaultdict(list)
@@ -188,6 +188,18 @@ class World:
         self.running = await self._process.enter_async_context(running.started(self.bot, reminds=False))
         self.url = self.people.bot_url = f"http://127.0.0.1:{self.running.port}"
         self.db, self.services = self.bot.db, self.bot.services
+
+    async def switch_to_biblio(self, *, with_pubhub=True):
+        """From here on `lender`, and the `card` of each new person, are Biblio's."""
+        self.lender, self.lender_faults = self.sandbox.biblio.lender, self.biblio
+        self.loan_operation = "create_loan"
+        gone = (
+            []
+            if with_pubhub
+            else [name for name in self.settings if name.startswith(("PUBHUB", "BORCHK_REQ"))]
+        )
+        settings = self.login_settings() | self.sandbox.biblio_settings() | {"MUNICIPALITIES": "909"}
+        await self.start(**settings | dict.fromkeys(gone))
 
     def login_settings(self):
         port = free_port()
@@ -214,11 +226,11 @@ class World:
     def person(self, **traits):
         number = len(self.slack.users) + 1
         user = self.slack.add_user(f"U{number:04}", f"Sample Person{number}", **traits)
-        return Person(self, user["id"], self.lender.enrol(f"010190{number:04}", "pin-4711"))
+        return Person(self, user["id"], self.sandbox.lender.enrol(f"010190{number:04}", "pin-4711"))
 
     async def patron(self, **traits):
         person = self.person(**traits)
-        await person.links()
+        await (person.logs_in() if "BIBLIO_URL" in self.settings else person.links())
         return person
 
     def librarian(self, **traits):

@@ -9,7 +9,7 @@ from aiohttp import web
 
 from bot.sandbox import samples
 from bot.sandbox.block_kit import Json
-from bot.sandbox.lender import QUEUED
+from bot.sandbox.lender import QUEUED, Lender
 from bot.sandbox.people import NotAcknowledged
 from bot.sandbox.server import Sandbox
 from bot.sandbox.slack import GENERAL, SUPPORT
@@ -38,15 +38,18 @@ class DemoClock:
 
 
 class Chat:
-    def __init__(self, sandbox: Sandbox, clock: DemoClock, remind: Callable[[], Awaitable[object]]) -> None:
+    def __init__(
+        self, sandbox: Sandbox, clock: DemoClock, lender: Lender, remind: Callable[[], Awaitable[object]]
+    ) -> None:
         self._sandbox = sandbox
         self._slack = sandbox.slack
+        self._lender = lender
         self._clock = clock
         self._remind = remind
         self._slack.add_user(PATRON, "Sample Patron")
         self._slack.add_user(LIBRARIAN, "Sample Librarian")
         self._slack.members[SUPPORT].append(LIBRARIAN)
-        samples.give_history(sandbox.lender)
+        samples.give_history(lender, lender.account_of(sandbox.lender.borrowers[samples.CARD]))
         sandbox.add_routes([web.get(f"/{path}", self._file) for path in _FILES])
         sandbox.add_routes((web.get("/demo/state", self._state), web.post("/demo/{action}", self._act)))
 
@@ -124,7 +127,7 @@ class Chat:
         return {each.get("ts") or each["id"]: each for each in (*views, *messages)}
 
     async def _make_ready(self) -> Json:
-        lender = self._sandbox.lender
+        lender = self._lender
         queued = [x for each in lender.borrowers.values() for x in lender.holds(each) if x.status == QUEUED]
         if not queued:
             return {"notice": "Reserve a book first."}

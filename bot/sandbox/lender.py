@@ -106,6 +106,10 @@ class Lender:
     def enrol(self, card: str, pin: str = "1234") -> Borrower:
         return self.borrowers.setdefault(card, Borrower(card, pin))
 
+    def account_of(self, person: Borrower) -> Borrower:
+        """Where this lender keeps a person's loans."""
+        return person
+
     def title(self, isbn: str) -> Title:
         if not (len(isbn) == 13 and isbn.isdigit()):
             raise Refusal(105)

@@ -7,7 +7,7 @@ from datetime import timedelta
 from xml.sax.saxutils import escape
 
 from bot.sandbox.catalogue import NOTA, OVERDRIVE, Work
-from bot.sandbox.lender import EPUB, MP3, Lender, Title
+from bot.sandbox.lender import EPUB, MP3, Borrower, Lender, Title
 
 CARD, PIN = "3200000001", "1234"
 NEW_CARD, BLOCKED_CARD = "3200000002", "3200000003"
@@ -128,9 +128,9 @@ def _edition(work: Work, number: str, format_id: int, year: int) -> Title:
     return Title(number, work.name, work.author, format_id, blurb, year=year, narrator=narrator)
 
 
-def give_history(lender: Lender) -> None:
+def give_history(lender: Lender, account: Borrower | None = None) -> None:
     """The sample card has used the library before, so that a reminder is a day away."""
-    borrower, now = lender.borrowers[CARD], lender.clock()
+    borrower, now = account or lender.borrowers[CARD], lender.clock()
     lender.lend(borrower, find(lender, "Niels Lyhne", MP3)).age(now + timedelta(days=3, hours=23))
     lender.reserve(borrower, find(lender, "Fru Marie Grubbe"))
     borrower.wishlist[find(lender, "Eventyr")] = now

@@ -7,6 +7,7 @@ from handlers.features import search
 from handlers.request import Request
 from handlers.routing import Router
 from handlers.views import book as views
+from services.circulation.lending import NewLoan
 from services.circulation.reserving import Reserved
 
 router = Router()
@@ -51,5 +52,8 @@ async def _reserve(request: Request, isbn: str, *, even_if_free: bool = False) -
     result = await request.services.reserving.reserve(request.patron, isbn, even_if_free=even_if_free)
     if isinstance(result, Reserved):
         await request.show_outcome(views.reserved(request.t, result, request.patron.preferences))
+    elif isinstance(result, NewLoan):
+        await request.show_outcome(views.lent_instead(request.t, result.book))
+        await request.services.lending.close(result)
     else:
         await request.show(views.not_reserved(request.t, result, request.patron.card))

@@ -62,9 +62,10 @@ def _typed(request: Request) -> Preferences:
         loan_reminders="loans" in kinds,
         ready_reminders="ready" in kinds,
         last_calls="last_calls" in kinds,
+        login_reminders="login" in kinds if request.t.setup.lender.needs_live_login else old.login_reminders,
         lead_days=tuple(days for days in LEAD_DAYS if str(days) in request.fields.get("lead_days", ())),
         quiet_from=hours.get(request.typed("quiet_from"), old.quiet_from),
         quiet_until=hours.get(request.typed("quiet_until"), old.quiet_until),
-        email=unwrap(request.typed("email")),
-        phone=unwrap(request.typed("phone")),
+        email=unwrap(request.typed("email")) if "email" in request.fields else old.email,
+        phone=unwrap(request.typed("phone")) if "phone" in request.fields else old.phone,
     )

@@ -24,9 +24,9 @@ async def overview(request: Request) -> None:
     t, patron = request.t, request.patron
     if request.text:
         await request.show(guide.everything(t, is_unknown=True))
-    elif patron.card:
+    elif patron.cards:
         await request.show(
-            views.overview(t, await request.services.shelves.whole(patron, {}, _IN_A_MESSAGE), patron.card)
+            views.overview(t, await request.services.shelves.whole(patron, {}, _IN_A_MESSAGE), patron)
         )
     else:
         await request.show(guide.welcome(t))
@@ -88,8 +88,8 @@ async def _publish_home(request: Request, turned: Mapping[Part, int]) -> None:
     pages = {**request.place.pages, **turned} if isinstance(request.place, Home) else turned
     # One at a time, so that an older drawing cannot land on top of a newer one.
     async with _drawing.setdefault(patron.user_id, asyncio.Lock()):
-        if patron.card:
-            view = views.home(t, await request.services.shelves.whole(patron, pages), patron.card)
+        if patron.cards:
+            view = views.home(t, await request.services.shelves.whole(patron, pages), patron)
         else:
             view = views.empty_home(t)
         await request.courier.slack.publish(patron.user_id, view)

@@ -1,8 +1,10 @@
 """One book: its page, and what follows a click on it."""
 
+from datetime import datetime
+
 from handlers import buttons
 from handlers.translator import Translator
-from handlers.views import kit, linking, refusals, rows
+from handlers.views import kit, linking, quotas, refusals, rows
 from handlers.views.kit import Json, Screen
 from model.books import Book, LoanStatus, Standing
 from model.catalogue import Medium
@@ -21,12 +23,15 @@ def page(t: Translator, standing: Standing, card: Card | None) -> Screen:
     book, product = standing.book, standing.product
     text = markup.paragraphs(product.description_html or "") if product else ""
     note = warning = None
-    if card is None:
+    if card is None or (standing.needs_login and not book.receipt):
         elements = [linking.link_button(t, f"/borrow {book.isbn}")]
-        note = linking.needed(t)
+        note = linking.lapsed(t) if card else linking.needed(t)
     elif card.blocked and book.status in (*_BORROWABLE, LoanStatus.RESERVABLE):
         elements = [kit.button(t("Link card again"), buttons.Link(f"/borrow {book.isbn}"))]
         warning = refusals.meaning(t, BLOCKED)
+    elif book.refusal:
+        warning = refusals.meaning(t, book.refusal, standing.frees_at or _frees_at(standing))
+        elements = list(filter(None, refusals.next_steps(t, book.refusal, None, has_card=False)))
     elif book.status is LoanStatus.UNKNOWN:
         elements = []
         note = t(
@@ -61,15 +66,20 @@ def borrowed(t: Translator, result: Borrowed) -> Screen:
         if result.is_new
         else t("You have already borrowed this book.")
     )
-    needs_app = book.medium is Medium.EBOOK and book.receipt and not book.receipt.reader_url
-    hint = t("The download opens in an e-book app that takes Adobe ID, such as Adobe Digital Editions.")
-    return _news(t, news, book, hint if needs_app else None)
+    return _news(t, news, book, _how_to_open(t, book))
+
+
+def lent_instead(t: Translator, book: Book) -> Screen:
+    news = t("A copy had just come free, so you have borrowed the book instead of reserving it.")
+    return _news(t, news, book, _how_to_open(t, book))
 
 
 def reserved(t: Translator, result: Reserved, preferences: Preferences) -> Screen:
     news = t("You are in the queue.") if result.is_new else t("You have already reserved this book.")
     if preferences.ready_reminders:
-        return _news(t, news, result.book, t("I will write to you when it is ready."))
+        return _news(
+            t, news, result.book, _only_while_logged_in(t, t("I will write to you when it is ready."))
+        )
     return _news(
         t, news, result.book, t("Reminders about ready reservations are off in `/library settings`.")
     )
@@ -96,7 +106,9 @@ def auto_borrow_chosen(t: Translator, book: Book | None) -> Screen:
     if book is None:
         return _ended(t)
     if book.auto_borrow:
-        return _news(t, t("I will borrow it for you, and tell you how it went."), book)
+        return _news(
+            t, t("I will borrow it for you, and tell you how it went."), book, _only_while_logged_in(t)
+        )
     return _news(t, t("I will leave the borrowing to you."), book)
 
 
@@ -108,6 +120,24 @@ def wished(t: Translator, book: Book) -> Screen:
 def _news(t: Translator, news: str, book: Book, note: str | None = None, *more: Json) -> Screen:
     elements = kit.actions(*rows.actions_for(t, book), *more)
     return kit.screen(kit.section(f"✓ {news}"), rows.summary(t, book), elements, kit.context(note))
+
+
+def _how_to_open(t: Translator, book: Book) -> str | None:
+    receipt = book.receipt
+    if receipt is None or receipt.reader_url:
+        return None
+    if not receipt.download_url:
+        return t("Open it in the library's app, or on its website.")
+    if book.medium is Medium.EBOOK:
+        return t("The download opens in an e-book app that takes Adobe ID, such as Adobe Digital Editions.")
+    return None
+
+
+def _only_while_logged_in(t: Translator, promise: str = "") -> str:
+    if not t.setup.lender.needs_live_login:
+        return promise
+    caveat = t("I can watch the queue only while you are logged in, and a login may last just a day.")
+    return f"{promise} {caveat}".strip()
 
 
 def _ended(t: Translator) -> Screen:
@@ -126,16 +156,18 @@ def _facts(t: Translator, standing: Standing) -> str:
     if product and product.is_cost_free:
         facts.append(t("Does not count against your quota"))
     else:
-        facts += [
-            t("Quota used: {usage}", usage=rows.usage(t, quota)) for quota in standing.quotas if quota.limit
-        ]
+        facts += [quotas.used(t, quota) for quota in standing.quotas if quota.limit]
     return kit.joined(*facts, t("ISBN {isbn}", isbn=standing.book.isbn))
 
 
-def _full_quota(t: Translator, standing: Standing) -> str | None:
-    frees_at = max(
+def _frees_at(standing: Standing) -> datetime | None:
+    return max(
         (quota.frees_at for quota in standing.quotas if quota.is_full and quota.frees_at), default=None
     )
+
+
+def _full_quota(t: Translator, standing: Standing) -> str | None:
+    frees_at = _frees_at(standing)
     if frees_at and not (standing.product and standing.product.is_cost_free):
         return t("Your quota is used up. A place frees on {day}.", day=t.day(frees_at))
     return None

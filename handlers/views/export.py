@@ -1,12 +1,13 @@
 """Everything that is stored about a person, a line for each row."""
 
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import date, datetime
 
 from handlers import buttons
 from handlers.translator import N_, Translator
-from handlers.views import kit, privacy, refusals, reminders, report
+from handlers.views import kit, privacy, refusals, reminders, report, rows
 from handlers.views.kit import Json, Screen
+from model.catalogue import Medium
 from model.refusals import Refusal
 from model.reminders import ReminderKind
 from model.staff import StaffAction
@@ -15,6 +16,9 @@ _ROWS_PER_PAGE = 20
 _TABLES = {
     "patron": N_("Your account and settings"),
     "card": N_("Your card"),
+    "login_token": N_("Your login"),
+    "remembered": N_("Loans and reservations as last seen"),
+    "wish": N_("Wishlist"),
     "loan_intent": N_("Recent attempts to borrow"),
     "auto_borrow": N_("Reservations to borrow for you"),
     "notice": N_("Reminders"),
@@ -56,13 +60,23 @@ _FIELDS = {
         "is_login": N_("Login"),
         "municipality": N_("Municipality"),
         "handed_over_at": N_("Wishlist copied"),
+        "login_reminders": N_("To log in again when a reservation is near"),
+        "is_queue_matched": N_("Reservations compared with the new system"),
+        "seen_at": N_("Last seen"),
+        "title": N_("Title"),
+        "authors": N_("Author"),
+        "medium": N_("Format"),
+        "is_queued": N_("In the queue"),
+        "is_reservation": N_("Reservation"),
+        "expected": N_("Expected"),
+        "last_day": N_("Last day"),
         "isbn": "ISBN",
         "automatic": N_("Automatic"),
         "result code": N_("Outcome"),
-        "at began_at claimed_at": N_("Time"),
-        "kind action": N_("Kind"),
+        "at began began_at claimed_at": N_("Time"),
+        "kind action list_name": N_("Kind"),
         "sent_at": N_("Sent"),
-        "matters_until expires_at": N_("Deadline"),
+        "matters_until expires_at ends": N_("Deadline"),
         "help_asked_at": N_("Asked for help"),
         "locks_user_until locks_card_until": N_("PIN lock"),
     }.items()
@@ -86,7 +100,7 @@ def page(t: Translator, stored: Mapping[str, list[dict[str, object]]], number: i
     heading = t("Everything that is stored about you")
     note = t(
         "Your card number or login id is also stored, encrypted, and is never sent to Slack. "
-        "Your loans, reservations and wishlist are kept by the library, not here."
+        "Everything else about your loans and reservations is kept by the library."
     )
     return kit.screen(
         kit.header(heading),
@@ -113,6 +127,14 @@ def _value(t: Translator, name: str, value: object) -> str:
             return t.name_of_language(value) or value
         case datetime():
             return t.moment(value)
+        case date():
+            return t.calendar_day(value)
+        case Medium():
+            return rows.medium(t, value) or ""
+        case str() if name == "list_name":
+            return {"loans": t("Loans"), "reservations": t("Reservations")}.get(value) or t(
+                "Moved to the new system"
+            )
         case bool():
             return t("Yes") if value else t("No")
         case list() | tuple():

@@ -28,6 +28,10 @@ def needed(t: Translator) -> str:
     return t("Link your library card first. You do it once, and then go on from here.")
 
 
+def lapsed(t: Translator) -> str:
+    return t("Your library login has run out. Log in again, and then go on from here.")
+
+
 def login_invitation(t: Translator, address: str, reason: str | None = None) -> Screen:
     """One button that leads to the link page."""
     return kit.screen(

@@ -3,7 +3,7 @@
 from handlers import buttons
 from handlers.buttons import Form
 from handlers.translator import Translator
-from handlers.views import kit, linking, refusals, reminders, rows
+from handlers.views import kit, linking, quotas, refusals, reminders
 from handlers.views.kit import Json, Screen
 from model.problems import Refused
 from model.quotas import Quota
@@ -26,13 +26,19 @@ def not_a_mention(t: Translator) -> Screen:
 def summary(t: Translator, found: PatronSummary | NotFound) -> Screen:
     if found is NotFound.CARD:
         return kit.say(t("Unknown card: the lender does not know that number, or does not take it."))
+    if found is NotFound.ONLY_LOGINS:
+        return kit.say(_cannot_see_logins(t))
     if isinstance(found, NotFound):
         text = t(
             "No card with that support ID is linked in this bot, and the lender cannot find a card by its "
             "support ID. "
             "Look up the card number instead, or @mention the person."
         )
-        return kit.say(text, kit.button(t("Look up a card number"), buttons.Lookup()))
+        if t.setup.lender.takes_card_numbers:
+            return kit.say(text, kit.button(t("Look up a card number"), buttons.Lookup()))
+        return kit.say(
+            t("No one with that support ID has logged in to this bot. @mention the person instead.")
+        )
     heading = t("Support ID {id}", id=found.support_id) if found.support_id else t("No card is linked")
     refused = [f"{t.moment(at)} – {refusals.for_staff(t, refusal)}" for refusal, at in found.refusals]
     sent = [f"{t.moment(at)} – {reminders.kind_name(t, kind)}" for kind, at in found.reminders]
@@ -95,8 +101,8 @@ def help_asked(t: Translator, support_id: str, *, is_first: bool) -> Screen:
 
 
 def _facts(t: Translator, found: PatronSummary) -> list[tuple[str, str]]:
-    def counts(quotas: tuple[Quota, ...]) -> str:
-        return "\n".join(f"{rows.media(t, quota.medium)}: {rows.usage(t, quota)}" for quota in quotas)
+    def counts(used: tuple[Quota, ...]) -> str:
+        return "\n".join(f"{quotas.name(t, quota)}: {quotas.usage(t, quota)}" for quota in used)
 
     lock = t("Locked until {time}", time=t.moment(found.lock.until)) if found.lock else t("No")
     facts = [
@@ -125,6 +131,12 @@ def _cannot_see_logins(t: Translator) -> str:
 
 def _failure(t: Translator, found: PatronSummary) -> Json | None:
     failure = found.usage.failure
+    if found.usage.as_of:
+        note = t(
+            "The counts are not live: the patron's login has run out. They are from {time}.",
+            time=t.moment(found.usage.as_of),
+        )
+        return kit.section(f"⚠ {note}")
     if not failure:
         return None
     why = refusals.for_staff(t, failure.refusal) if isinstance(failure, Refused) else ""

@@ -8,7 +8,12 @@ from model.patrons import Patron
 
 
 def confirm_unlink(t: Translator, patron: Patron) -> Screen:
-    if patron.card:
+    if patron.cards and t.setup.lender.needs_live_login:
+        text = t(
+            "Log out? Your login, settings, reminders and wishlist are erased here. "
+            "Your loans and reservations stay at the library."
+        )
+    elif patron.cards:
         text = t(
             "Unlink your card? Your card number, settings and reminders are erased here. "
             "Your loans, reservations and wishlist stay at the library."

@@ -62,6 +62,14 @@ _PLAIN: dict[type[Exception], str] = {
     problems.SearchIsOff: N_(
         "Search by title is not set up here. Use the book's ISBN, or a link that holds it."
     ),
+    problems.ReservationInDoubt: N_(
+        "I did not hear whether the reservation went through. You need not try again: "
+        "I will check, and send you a message."
+    ),
+    problems.ReservationsPaused: N_(
+        "The library is moving its queues to a new system, so reservations cannot be made or cancelled "
+        "for a few days. You keep your places, and you can still borrow."
+    ),
     problems.NotResident: refusals.NOT_RESIDENT,
     problems.NotStaff: N_("This is for the library's staff, and works only in the support channel."),
     problems.StaffUnknown: N_(
@@ -87,6 +95,8 @@ def sentence(t: Translator, error: Exception, reference: str) -> str:
             return t("The card number or the PIN is wrong.") + f" {tries}"
         case PinLocked():
             return linking.locked(t, error.until)
+        case problems.LoginLapsed():
+            return linking.lapsed(t)
         case problems.NotLinked():
             return linking.needed(t)
         case problems.LoginFailed():

@@ -16,6 +16,7 @@ from model.shelves import Part
 class Step(Enum):
     HELP = auto()
     LINK = auto()
+    LOG_IN = auto()
     LOANS = auto()
     RESERVATIONS = auto()
     RESERVE = auto()
@@ -67,6 +68,51 @@ _WORDINGS = {
         N_("the lender does not accept the card number"),
         N_("This card number was not accepted. Try linking another of your numbers, or contact the library."),
         (Step.LINK, Step.HELP),
+    ),
+    Reason.LENDING_DISABLED: Wording(
+        N_("lending is turned off for the patron"),
+        N_("Digital loans are turned off for your account. Contact the library."),
+        (Step.HELP,),
+    ),
+    Reason.MUST_LOG_IN_AGAIN: Wording(
+        N_("the lender wants the patron to log in again"),
+        N_("The library needs to confirm who you are. Log in again, here or in the library's app."),
+        (Step.LOG_IN, Step.HELP),
+    ),
+    Reason.EMAIL_UNVERIFIED: Wording(
+        N_("the patron's e-mail address is not confirmed"),
+        N_("Confirm your e-mail address in the library's app, and then try again."),
+        (Step.HELP,),
+    ),
+    Reason.ACCOUNT_TOO_NEW: Wording(
+        N_("the patron's account is too new"),
+        N_("Your account is too new to borrow yet. Try again later, or contact the library."),
+        (Step.WISH, Step.HELP),
+    ),
+    Reason.PERIOD_QUOTA_FULL: Wording(
+        N_("the patron's quota for the period is used up"),
+        N_("You have made as many loans as the library allows in this period."),
+        (Step.WISH, Step.LOANS),
+    ),
+    Reason.OFFER_ENDED: Wording(
+        N_("a ready reservation could not be borrowed"),
+        N_("The book is no longer held for you. You can reserve it again."),
+        (Step.RESERVE, Step.HELP),
+    ),
+    Reason.NOT_CANCELLED: Wording(
+        N_("a reservation could not be cancelled"),
+        N_("The reservation could not be cancelled. Try again, and contact the library if it goes on."),
+        (Step.RESERVATIONS, Step.HELP),
+    ),
+    Reason.NOT_LICENSED: Wording(
+        N_("the library has no licence for the title"),
+        N_("The library has not bought this edition. Another edition may be available."),
+        (Step.SEARCH, Step.WISH),
+    ),
+    Reason.UNAVAILABLE: Wording(
+        N_("the title cannot be borrowed just now"),
+        N_("This book cannot be borrowed or reserved just now, and no reason is given. Try again later."),
+        (Step.WISH, Step.SEARCH),
     ),
     Reason.NOT_RESIDENT: Wording(
         N_("the patron does not live in the municipality"), NOT_RESIDENT, (Step.HELP,)
@@ -140,6 +186,7 @@ _WORDINGS = {
         (Step.WISH, Step.HELP),
     ),
     Reason.CREDENTIALS_REJECTED: _SETUP_REJECTED,
+    Reason.ACCESS_DENIED: _SETUP_REJECTED,
     Reason.SETUP_REJECTED: _SETUP_REJECTED,
     Reason.LIBRARY_FAULT: _FAULT,
     Reason.LENDER_FAULT: _FAULT,
@@ -169,6 +216,7 @@ def next_steps(t: Translator, refusal: Refusal, book: Book | None, *, has_card: 
     """The buttons that lead on from the refusal."""
     offered = {
         Step.LINK: kit.button(t("Link card again"), buttons.Link()),
+        Step.LOG_IN: kit.button(t("Log in"), buttons.Link(f"/borrow {book.isbn}" if book else ""), "primary"),
         Step.LOANS: kit.button(t("My loans"), buttons.ListPage(Part.LOANS)),
         Step.RESERVATIONS: kit.button(t("My reservations"), buttons.ListPage(Part.RESERVATIONS)),
         Step.SEARCH: kit.button(t("Find a book"), buttons.Search()),

@@ -6,8 +6,9 @@ from itertools import groupby
 
 from handlers import buttons
 from handlers.translator import Translator
-from handlers.views import kit, refusals, rows
+from handlers.views import kit, linking, refusals, rows
 from handlers.views.kit import Json, Screen
+from model.books import Book
 from model.reminders import Reminder, ReminderKind
 from model.shelves import Part
 
@@ -18,18 +19,18 @@ _MOST_NAMED = 60
 def message(t: Translator, reminders: Sequence[Reminder]) -> Screen:
     """The reminders come sorted by kind, the most urgent first."""
     blocks: list[Json | None] = []
-    reminders = _merged(reminders)
-    for kind, group in groupby(reminders[:_MOST_WITH_BUTTONS], lambda each: each.kind):
-        blocks.append(kit.header(_heading(t, kind, sum(each.kind is kind for each in reminders))))
-        blocks += [block for reminder in group for block in _item(t, reminder)]
-    if rest := reminders[_MOST_WITH_BUTTONS:]:
-        lines = [kit.cut(rows.title(t, each.book), 45) for each in rest[:_MOST_NAMED]]
+    items = _merged(reminders)
+    for kind, group in groupby(items[:_MOST_WITH_BUTTONS], lambda item: item[0].kind):
+        blocks.append(kit.header(_heading(t, kind, sum(each.kind is kind for each, _ in items))))
+        blocks += [block for reminder, book in group for block in _item(t, reminder, book)]
+    if rest := items[_MOST_WITH_BUTTONS:]:
+        lines = [kit.cut(rows.title(t, book), 45) for _, book in rest[:_MOST_NAMED]]
         more = t("And {count} more:", count=len(rest))
         lists = {Part.LOANS: t("My loans"), Part.RESERVATIONS: t("My reservations")}
         elements = [kit.button(label, buttons.ListPage(part)) for part, label in lists.items()]
         blocks += [kit.section(kit.plain("\n".join((more, *lines)))), kit.actions(*elements)]
-    footer = kit.context(t("Change your reminders with `/library settings`."))
-    return kit.screen(*blocks, footer)
+    blocks += [block for each in reminders if each.book is None for block in _login_request(t, each.kind)]
+    return kit.screen(*blocks, kit.context(t("Change your reminders with `/library settings`.")))
 
 
 def with_outcome(message: Json, block_id: str, outcome: Screen) -> Screen:
@@ -46,6 +47,11 @@ def kind_name(t: Translator, kind: ReminderKind) -> str:
         ReminderKind.NOT_BORROWED: t("a loan was not made"),
         ReminderKind.READY: t("a reservation is ready"),
         ReminderKind.LOAN_ENDS: t("a loan ends soon"),
+        ReminderKind.RESERVED: t("a reservation went through"),
+        ReminderKind.NOT_RESERVED: t("a reservation was not made"),
+        ReminderKind.LEFT_BEHIND: t("a reservation did not move to the new system"),
+        ReminderKind.LOG_IN: t("asked to log in again"),
+        ReminderKind.SWITCHED: t("asked to log in to the new system"),
     }[kind]
 
 
@@ -58,23 +64,49 @@ def _heading(t: Translator, kind: ReminderKind, count: int) -> str:
         ReminderKind.NOT_BORROWED: t.plural("The loan was not made", "The loans were not made", count),
         ReminderKind.READY: t.plural("Your reservation is ready", "Your reservations are ready", count),
         ReminderKind.LOAN_ENDS: t.plural("Your loan ends soon", "Your loans end soon", count),
+        ReminderKind.RESERVED: t("You are in the queue."),
+        ReminderKind.NOT_RESERVED: t.plural(
+            "The reservation was not made", "The reservations were not made", count
+        ),
+        ReminderKind.LEFT_BEHIND: t.plural("Reserve this book again", "Reserve these books again", count),
     }[kind]
 
 
-def _merged(reminders: Sequence[Reminder]) -> list[Reminder]:
-    """A book that is ready, and that could not be borrowed for the patron, is one item."""
-    ready = {each.book.isbn: each.book for each in reminders if each.book.reservation}
-    failed = {each.book.isbn for each in reminders if each.kind is ReminderKind.NOT_BORROWED}
+def _login_request(t: Translator, kind: ReminderKind) -> list[Json | None]:
+    if kind is ReminderKind.SWITCHED:
+        text = t(
+            "*The library has changed its lending system.* Log in once to go on borrowing, and so that I can "
+            "watch your reservations. Your loans run until they end, and your wishlist comes along."
+        )
+    else:
+        text = t(
+            "*Log in again, so that I can follow your books.* Your login has run out, and until you renew it "
+            "I cannot see whether a reservation is ready or a loan went through."
+        )
+    return [kit.section(text), kit.actions(linking.link_button(t, "/library"))]
+
+
+def _merged(reminders: Sequence[Reminder]) -> list[tuple[Reminder, Book]]:
+    """Those about a book. One that is ready, and that could not be borrowed for the patron, is one item."""
+    items = [(each, each.book) for each in reminders if each.book]
+    ready = {book.isbn: book for _, book in items if book.reservation}
+    failed = {book.isbn for each, book in items if each.kind is ReminderKind.NOT_BORROWED}
     return [
-        replace(each, book=ready.get(each.book.isbn, each.book))
-        for each in reminders
-        if not (each.book.reservation and each.book.isbn in failed)
+        (each, ready.get(book.isbn, book))
+        for each, book in items
+        if not (book.reservation and book.isbn in failed)
     ]
 
 
-def _item(t: Translator, reminder: Reminder) -> list[Json | None]:
+def _item(t: Translator, reminder: Reminder, book: Book) -> list[Json | None]:
     # Without covers: one that Slack cannot fetch would cost a second post.
-    book, refusal = replace(reminder.book, cover_url=None), reminder.refusal
+    book, refusal = replace(book, cover_url=None), reminder.refusal
+    if reminder.kind is ReminderKind.NOT_RESERVED:
+        reason = t("The attempt was interrupted, and the library lists no such reservation.")
+        return [
+            rows.summary(t, book, reason),
+            kit.actions(kit.button(t("Try again"), buttons.Show(book.isbn))),
+        ]
     if reminder.kind is not ReminderKind.NOT_BORROWED:
         return [rows.summary(t, book), kit.actions(*rows.actions_for(t, book))]
     reason = t("The attempt was interrupted, and the library lists no such loan on your card.")

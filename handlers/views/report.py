@@ -1,12 +1,17 @@
 """What staff see of the library as a whole: the report, and alerts."""
 
+import math
+from collections.abc import Sequence
+
 from handlers.translator import Translator
-from handlers.views import kit, refusals, rows
-from handlers.views.kit import Screen
+from handlers.views import kit, quotas, refusals, rows
+from handlers.views.kit import Json, Screen
 from model.catalogue import MEDIA, Medium
-from model.quotas import Terms
+from model.quotas import LibraryProfile, Terms
 from model.staff import Incident, StaffAction, StaffLogEntry, Trouble
 from services.support.report import Report
+
+_LONGEST_BAR = 20
 
 
 def report(t: Translator, found: Report) -> Screen:
@@ -20,6 +25,7 @@ def report(t: Translator, found: Report) -> Screen:
         (t("Reservations this month"), t.number(found.reservations)),
     ]
     lists = {
+        t("Loans through this bot, by month"): _bars(t, found.loans_by_month),
         t("Refusals this month"): [
             f"{count} × {refusals.for_staff(t, refusal)}" for refusal, count in found.refusals
         ],
@@ -27,13 +33,14 @@ def report(t: Translator, found: Report) -> Screen:
     }
     return kit.screen(
         kit.header(kit.joined(heading, profile.name if profile else None)),
-        kit.fields((rows.media(t, medium), _terms(t, profile.terms(medium))) for medium in MEDIA)
-        if profile
-        else kit.section("⚠ " + t("The library's profile cannot be fetched just now.")),
+        _rules(t, profile),
         kit.DIVIDER,
         kit.fields(counts),
         kit.context(
-            t("These counts cover this bot alone. Loans made on eReolen count towards the ceilings too.")
+            t(
+                "These counts cover this bot alone. "
+                "Loans made elsewhere count towards the library's ceilings too."
+            )
         ),
         *kit.lists(t, lists),
     )
@@ -67,20 +74,42 @@ def alert(t: Translator, incident: Incident) -> Screen:
     return kit.say(f"✓ {over}" if incident.over else f"⚠ {begun}")
 
 
-def _terms(t: Translator, terms: Terms) -> str:
-    def figure(value: int | None, warning: int | None = None) -> str:
-        text = t.number(value) if value else t("not given")
-        return t("{limit} (warning at {warning})", limit=text, warning=t.number(warning)) if warning else text
+def _rules(t: Translator, profile: LibraryProfile | None) -> Json | None:
+    if profile is None:
+        return kit.section("⚠ " + t("The library's profile cannot be fetched just now."))
+    by_medium = {rows.media(t, medium): _terms(t, profile.terms(medium)) for medium in MEDIA}
+    if profile.ebooks.is_shared:
+        by_medium = {t("E-books and audiobooks"): _terms(t, profile.ebooks)}
+    given = [(name, text) for name, text in by_medium.items() if text]
+    return kit.fields(given) if given else None
 
-    return "\n".join(
-        (
-            t("Loan period in days: {figure}", figure=figure(terms.loan_days)),
-            t("Loans per patron: {figure}", figure=figure(terms.loan_quota)),
-            t("Reservations per patron: {figure}", figure=figure(terms.reservation_quota)),
-            t("Loans a month: {figure}", figure=figure(terms.monthly_loans, terms.monthly_loans_warning)),
-            t("DKK a month: {figure}", figure=figure(terms.monthly_amount, terms.monthly_amount_warning)),
-        )
-    )
+
+def _terms(t: Translator, terms: Terms) -> str:
+    """What the lender does not give is left out."""
+
+    def figure(value: int | None, warning: int | None = None) -> str:
+        if value and warning:
+            return t("{limit} (warning at {warning})", limit=t.number(value), warning=t.number(warning))
+        return t.number(value) if value else ""
+
+    period = quotas.per(t, terms.period) if terms.period else ""
+    figures = {
+        t("Loan period in days"): figure(terms.loan_days),
+        t("Loans per patron"): figure(terms.loan_quota),
+        t("Loans per patron, {period}", period=period): figure(terms.period_quota),
+        t("Reservations per patron"): figure(terms.reservation_quota),
+        t("Loans a month"): figure(terms.monthly_loans, terms.monthly_loans_warning),
+        t("DKK a month"): figure(terms.monthly_amount, terms.monthly_amount_warning),
+    }
+    return "\n".join(f"{name}: {text}" for name, text in figures.items() if text)
+
+
+def _bars(t: Translator, by_month: Sequence[tuple[str, int]]) -> list[str]:
+    most = max(count for _, count in by_month) or 1
+    return [
+        f"`{month}` {'■' * math.ceil(_LONGEST_BAR * count / most)} {t.number(count)}"
+        for month, count in by_month
+    ]
 
 
 def action_name(t: Translator, action: StaffAction) -> str:

@@ -6,10 +6,10 @@ from handlers.views import kit
 from handlers.views.kit import Json
 from model.books import Book, LoanStatus
 from model.catalogue import Medium
-from model.loans import Receipt
-from model.quotas import Quota
+from model.loans import Receipt, Reservation
+from model.refusals import Reason
 
-_BAR = 10
+_QUOTA_FULL = (Reason.LOAN_QUOTA_FULL, Reason.PERIOD_QUOTA_FULL)
 
 
 def title(t: Translator, book: Book) -> str:
@@ -31,6 +31,10 @@ def authors(book: Book) -> str:
 def status(t: Translator, book: Book) -> str:
     reservation = book.reservation
     match book.status:
+        case _ if book.is_left_behind:
+            return t("Reserved in the library's old system, where it can no longer be borrowed")
+        case LoanStatus.LOANED if book.receipt and book.receipt.last_day:
+            return t("Yours up to and including {day}", day=t.calendar_day(book.receipt.last_day))
         case LoanStatus.LOANED if book.receipt and book.receipt.expires:
             return t("Yours until {time}", time=t.moment(book.receipt.expires))
         case LoanStatus.LOANED:
@@ -39,14 +43,16 @@ def status(t: Translator, book: Book) -> str:
             return t("Ready for you: borrow it by {time}", time=t.moment(reservation.expires))
         case LoanStatus.READY:
             return t("Ready for you to borrow")
-        case LoanStatus.RESERVED if reservation and reservation.expected and reservation.expected > t.now:
-            return t("Reserved, expected on {day}", day=t.day(reservation.expected))
+        case LoanStatus.RESERVED if reservation:
+            return _in_queue(t, reservation)
         case LoanStatus.RESERVED:
             return t("Reserved: you are in the queue")
         case LoanStatus.LOANABLE:
             return t("Available now")
         case LoanStatus.RESERVABLE:
             return t("All copies are out")
+        case LoanStatus.NOT_LOANABLE if book.refusal and book.refusal.reason in _QUOTA_FULL:
+            return t("Your quota is used up")
         case LoanStatus.NOT_LOANABLE:
             return t("Cannot be borrowed or reserved just now")
     return t("Availability is unknown just now")
@@ -87,6 +93,8 @@ def actions_for(t: Translator, book: Book) -> list[Json | None]:
     if book.receipt:
         opener = _opener(t, book.medium, book.receipt)
         return [opener, kit.link(t("Download"), book.receipt.download_url, None if opener else "primary")]
+    if book.is_left_behind:
+        return [kit.button(t("Show"), buttons.Show(book.isbn)), _cancel(t, book)]
     if book.status is LoanStatus.READY:
         return [main_button(t, book), _cancel(t, book)]
     if book.status is not LoanStatus.RESERVED or not book.reservation:
@@ -105,17 +113,11 @@ def wish_button(t: Translator, book: Book) -> Json:
     return kit.button(t("Add to wishlist"), buttons.Wish(book.isbn))
 
 
-def usage(t: Translator, quota: Quota) -> str:
-    return t("{used} of {limit}", used=quota.used, limit=quota.limit) if quota.limit else str(quota.used)
-
-
-def bar(t: Translator, quota: Quota) -> str:
-    if not quota.limit:
-        return t.plural("{count} loan", "{count} loans", quota.used)
-    width = min(quota.limit, _BAR)
-    filled = min(-(-quota.used * width // quota.limit), width)
-    frees = t("A place frees on {day}", day=t.day(quota.frees_at)) if quota.frees_at else ""
-    return f"{'■' * filled}{'□' * (width - filled)}  {usage(t, quota)}\n{frees}".rstrip()
+def _in_queue(t: Translator, reservation: Reservation) -> str:
+    place = t("Number {place} in the queue", place=reservation.place) if reservation.place else None
+    if reservation.expected and reservation.expected > t.now:
+        return kit.joined(t("Reserved, expected on {day}", day=t.day(reservation.expected)), place)
+    return kit.joined(t("Reserved"), place) if place else t("Reserved: you are in the queue")
 
 
 def _opener(t: Translator, medium: Medium, receipt: Receipt) -> Json | None:

@@ -14,11 +14,15 @@ def form(t: Translator, now: Preferences) -> Json:
         "ready": t("A reservation is ready"),
         "last_calls": t("Last call, 6 hours before a reservation lapses"),
     }
-    on = [
-        kind
-        for kind, is_on in zip(kinds, (now.loan_reminders, now.ready_reminders, now.last_calls), strict=True)
-        if is_on
-    ]
+    if t.setup.lender.needs_live_login:
+        kinds["login"] = t("To log in again when a reservation is near")
+    chosen = {
+        "loans": now.loan_reminders,
+        "ready": now.ready_reminders,
+        "last_calls": now.last_calls,
+        "login": now.login_reminders,
+    }
+    on = [kind for kind in kinds if chosen[kind]]
     days = {str(each): t.plural("{count} day before", "{count} days before", each) for each in LEAD_DAYS}
     hours = {str(hour): t("{hour}:00", hour=str(hour).zfill(2)) for hour in range(24)}
     languages = {"slack": t("The library's default"), **LANGUAGES}

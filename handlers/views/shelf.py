@@ -1,11 +1,13 @@
 """The shelf: as a message, as one list, and as the App Home."""
 
+from datetime import datetime
+
 from handlers import buttons
 from handlers.translator import Translator
-from handlers.views import guide, kit, refusals, rows
+from handlers.views import guide, kit, linking, quotas, refusals, rows
 from handlers.views.kit import Json, Screen
 from model.books import LoanStatus
-from model.patrons import Card
+from model.patrons import Card, Patron
 from model.problems import Refused
 from model.refusals import BLOCKED
 from model.shelves import Page, Part, Shelf
@@ -16,23 +18,23 @@ _ORDER = (Part.READY, Part.LOANS, Part.QUEUED, Part.WISHLIST)
 def listing(t: Translator, page: Page) -> Screen:
     place = buttons.ListPage(page.part, page.number).value()
     pager = kit.pager(t, page.number, page.last, lambda to: buttons.ListPage(page.part, to))
-    return kit.screen(*_part(t, page, place), *pager)
+    return kit.screen(*_from_memory(t, page.as_of, f"/library {page.part}"), *_part(t, page, place), *pager)
 
 
-def overview(t: Translator, shelf: Shelf, card: Card) -> Screen:
-    blocks = _warnings(t, shelf, card)
+def overview(t: Translator, shelf: Shelf, patron: Patron) -> Screen:
+    blocks = _warnings(t, shelf, patron)
     for page in _shown(shelf):
         whole = Part.RESERVATIONS if page.part in (Part.READY, Part.QUEUED) else page.part
         more = kit.button(t("Show all {count}", count=page.total), buttons.ListPage(whole))
         blocks += [*_part(t, page), kit.actions(more) if page.last > 1 else None]
-    return kit.screen(*blocks, *_quotas(t, shelf), _tools(t), _support_id(t, card))
+    return kit.screen(*blocks, *_quotas(t, shelf), _tools(t), _support_id(t, patron.cards[0]))
 
 
-def home(t: Translator, shelf: Shelf, card: Card) -> Json:
-    blocks = [_tools(t, kit.button(t("Refresh"), buttons.HomePages())), *_warnings(t, shelf, card)]
+def home(t: Translator, shelf: Shelf, patron: Patron) -> Json:
+    blocks = [_tools(t, kit.button(t("Refresh"), buttons.HomePages())), *_warnings(t, shelf, patron)]
     for page in _shown(shelf):
         blocks += [kit.DIVIDER, *_part(t, page), *_home_pager(t, page)]
-    blocks += [kit.DIVIDER, *_quotas(t, shelf), _support_id(t, card)]
+    blocks += [kit.DIVIDER, *_quotas(t, shelf), _support_id(t, patron.cards[0])]
     pages = buttons.HomePages({page.part: page.number for page in shelf.pages.values()}).value()
     return {"type": "home", "blocks": list(filter(None, blocks)), "private_metadata": pages}
 
@@ -84,8 +86,8 @@ def _home_pager(t: Translator, page: Page) -> list[Json | None]:
     return kit.pager(t, page.number, page.last, lambda to: buttons.HomePages({page.part: to}))
 
 
-def _warnings(t: Translator, shelf: Shelf, card: Card) -> list[Json | None]:
-    texts = [refusals.meaning(t, BLOCKED)] if card.blocked else []
+def _warnings(t: Translator, shelf: Shelf, patron: Patron) -> list[Json | None]:
+    texts = [refusals.meaning(t, BLOCKED)] if patron.cards[0].blocked else []
     if failure := shelf.failure:
         names = {Part.LOANS: t("Loans"), Part.QUEUED: t("Reservations"), Part.WISHLIST: t("Wishlist")}
         missing = ", ".join(name for part, name in names.items() if part not in shelf.pages).lower()
@@ -93,11 +95,23 @@ def _warnings(t: Translator, shelf: Shelf, card: Card) -> list[Json | None]:
         if isinstance(failure, Refused):
             texts.append(refusals.meaning(t, failure.refusal))
         texts.append(text)
-    return [kit.section(f"⚠ {text}") for text in texts]
+    as_of = next((page.as_of for page in shelf.pages.values() if page.as_of), None)
+    blocks: list[Json | None] = [kit.section(f"⚠ {text}") for text in texts]
+    if patron.card is None:
+        switched = t("The library has changed its lending system. Log in to borrow and reserve.")
+        blocks += [kit.section(f"⚠ {switched}"), kit.actions(linking.link_button(t, "/library"))]
+    return blocks + _from_memory(t, as_of, "/library")
+
+
+def _from_memory(t: Translator, as_of: datetime | None, command: str) -> list[Json | None]:
+    if as_of is None:
+        return []
+    text = t("Your login has run out, so this is how things stood on {time}.", time=t.moment(as_of))
+    return [kit.section(f"⚠ {text}"), kit.actions(linking.link_button(t, command))]
 
 
 def _quotas(t: Translator, shelf: Shelf) -> list[Json]:
-    bars = [(rows.media(t, quota.medium), rows.bar(t, quota)) for quota in shelf.quotas]
+    bars = [(quotas.name(t, quota), quotas.bar(t, quota)) for quota in shelf.quotas]
     return [kit.header(t("Your quota")), kit.fields(bars)] if bars else []
 
 

@@ -9,7 +9,7 @@ from model.refusals import Reason
 from services.accounts.patrons import Patrons
 from services.clock import Clock
 from services.lenders import LENDER_ERRORS, Lenders
-from storage import cards
+from storage import auto_borrows, cards, memory, notices
 from storage.database import Database
 
 _ABOUT_THE_TITLE = (Reason.UNKNOWN_ISBN, Reason.NOT_OFFERED, Reason.OUTSIDE_AGREEMENT)
@@ -29,18 +29,37 @@ class Handover:
             with suppress(*LENDER_ERRORS):
                 if former.handed_over_at is None:
                     await self._copy_wishlist(patron, former)
+            with suppress(*LENDER_ERRORS):
+                if patron.card and self.lenders.is_left(former) and not former.is_queue_matched:
+                    await self._match_queue(former, patron.card)
         return await self.patrons.find(user_id) if patron.former_cards else patron
 
     async def _copy_wishlist(self, patron: Patron, former: Card) -> None:
-        lender, card = self.lenders.current, patron.card
-        if card is None:
-            return
+        lender = self.lenders.current
+        # With no card, the library has changed lender, and the new wishlist goes by the Slack user.
+        card = patron.card or Card("", lender=lender.name, user_id=patron.user_id)
         copied = {item.isbn for item in await lender.wishlist(card)}
         for item in await self.lenders.of(former).wishlist(former):
             try:
                 if item.isbn not in copied:
-                    await lender.set_wished(card, item.isbn, wanted=True)
+                    await lender.set_wished(card, item.isbn, wanted=True, title=item.title)
             except Refused as refused:
                 if refused.refusal.reason not in _ABOUT_THE_TITLE:
                     raise
         await cards.mark_handed_over(self.db, former, self.clock())
+
+    async def _match_queue(self, former: Card, card: Card) -> None:
+        """A reservation that was copied is the new lender's now, with what was chosen and told of it."""
+        old = {each.isbn: each for each in await self.lenders.of(former).reservations(former)}
+        copies = {each.isbn: each for each in await self.lenders.of(card).reservations(card)}
+        moved = [isbn for isbn in old if isbn and isbn in copies]
+        chosen = await auto_borrows.of_card(self.db, former)
+        for isbn in moved:
+            if former.reservation_key(old[isbn]) in chosen:
+                await auto_borrows.add(self.db, card, card.reservation_key(copies[isbn]), isbn)
+        await notices.copy(
+            self.db, former, card, {former.offer_key(old[x]): card.offer_key(copies[x]) for x in moved}
+        )
+        await auto_borrows.remove(self.db, former, chosen)
+        await memory.mark_moved(self.db, former, moved, self.clock())
+        await cards.mark_queue_matched(self.db, former)

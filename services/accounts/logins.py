@@ -50,16 +50,23 @@ class Logins:
         return await pending_logins.spend(self.db, state, cookie, self.clock())
 
     async def prove(self, patron: Patron, pending: PendingLogin, code: str) -> Card:
-        """The card of whoever logged in, if they may borrow here."""
+        """The card of whoever logged in, if they may borrow here. A token that is not needed is revoked."""
         if not code:
             raise LoginFailed(LoginFailure.ABANDONED)
+        lender = self.lenders.current
         with answer_within(_PROVE_SECONDS):
             token = await self._redeem(code)
             try:
                 card = self._card_of(await self.login.identify(token.value), patron, pending)
-            finally:
+                with_token = replace(card, token=token.value, token_expires=token.expires_at)
+                support_id = await lender.support_id(with_token)
+            except Exception:
                 await self._revoke(token)
-            return replace(card, support_id=await self.lenders.current.support_id(card))
+                raise
+        if lender.abilities.needs_live_login:
+            return replace(with_token, support_id=support_id)
+        await self._revoke(token)
+        return replace(card, support_id=support_id)
 
     async def _redeem(self, code: str) -> Token:
         try:

@@ -24,6 +24,11 @@ class Municipalities:
         own = re.fullmatch(r"7([1-8][0-9]{2})00", code)
         return cls(frozenset({int(own[1])}) if own else None)
 
+    @property
+    def own(self) -> str | None:
+        """The municipality whose rules are shown to those who have not logged in."""
+        return str(min(self.numbers)) if self.numbers else None
+
     def admit(self, municipality: str | None) -> bool:
         """Whether a resident of it may link. Not every library's system says where people live."""
         if self.numbers is None or municipality is None:

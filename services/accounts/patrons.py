@@ -1,13 +1,15 @@
 """What is stored about a person: finding it, keeping it up to date, handing it over and erasing it."""
 
 from dataclasses import replace
+from datetime import date, datetime
 from typing import Any
 
+from model.catalogue import Medium
 from model.patrons import Patron, SlackProfile
 from model.reminders import ReminderKind
 from model.staff import StaffAction
 from services.clock import Clock
-from services.lenders import refusal_with_code
+from services.lenders import Lenders, refusal_with_code
 from storage import events, export, intents, patrons, schedule
 from storage.database import Database
 
@@ -15,13 +17,14 @@ _OUTCOMES = {intents.MADE: ReminderKind.BORROWED, intents.NOT_MADE: ReminderKind
 
 
 class Patrons:
-    def __init__(self, db: Database, clock: Clock) -> None:
+    def __init__(self, db: Database, lenders: Lenders, clock: Clock) -> None:
         self._db = db
+        self._lenders = lenders
         self._clock = clock
 
     async def find(self, user_id: str) -> Patron:
         """The patron, who has no card and the usual settings if nothing is stored."""
-        return await patrons.find(self._db, user_id)
+        return self._lenders.arrange(await patrons.find(self._db, user_id))
 
     async def update_profile(self, patron: Patron, profile: SlackProfile | None) -> Patron:
         """Keep up with a change of time zone or language, a deactivation or a return."""
@@ -57,6 +60,12 @@ def _meaning(name: str, value: object) -> object:
             return ReminderKind(value)
         case "action":
             return StaffAction(value)
+        case "began" | "ends" | "expected":
+            return datetime.fromisoformat(value)
+        case "last_day":
+            return date.fromisoformat(value)
+        case "medium":
+            return Medium(value)
         case "result" | "code":
             return _OUTCOMES.get(value) or refusal_with_code(value)
     return value

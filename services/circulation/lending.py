@@ -4,15 +4,23 @@ import asyncio
 import logging
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
-from model.books import Book, LoanStatus
+from model.books import Book, LoanStatus, Standing
 from model.catalogue import Medium, Product
 from model.loans import Receipt
 from model.patrons import Card, Patron
-from model.problems import AlreadyBorrowed, LoanInDoubt, LoanUnderWay, Refused, unblocked_card_of
+from model.problems import (
+    AlreadyBorrowed,
+    LoanInDoubt,
+    LoanUnderWay,
+    Refused,
+    ReservationInDoubt,
+    unblocked_card_of,
+)
 from model.refusals import BLOCKED, Reason
+from services.circulation.lists import Lists
 from services.circulation.once_only import OnceOnly
 from services.clock import Clock, month_of
 from services.lenders import Lenders, or_none
@@ -30,10 +38,23 @@ class Borrowed:
     is_new: bool
 
 
+@dataclass(frozen=True)
+class NewLoan:
+    """A loan that is made. Until it is closed, a reminder will tell the patron of it."""
+
+    card: Card
+    intent: Intent
+    book: Book
+    product: Product | None
+
+
 class Lending:
-    def __init__(self, db: Database, lenders: Lenders, incidents: Incidents, clock: Clock) -> None:
+    def __init__(
+        self, db: Database, lenders: Lenders, lists: Lists, incidents: Incidents, clock: Clock
+    ) -> None:
         self._db = db
         self._lenders = lenders
+        self._lists = lists
         self._once_only = OnceOnly(db, lenders, clock)
         self._incidents = incidents
         self._clock = clock
@@ -58,8 +79,45 @@ class Lending:
         except Refused as refused:
             raise await self._explained(card, Book(isbn).described_by(await describing), refused) from None
         product = await describing
-        yield Borrowed(Book(isbn, LoanStatus.LOANED, receipt=receipt).described_by(product), is_new=True)
-        await self._close(intent, product)
+        made = NewLoan(
+            card, intent, Book(isbn, LoanStatus.LOANED, receipt=receipt).described_by(product), product
+        )
+        yield Borrowed(made.book, is_new=True)
+        await self.close(made)
+
+    async def reserve_or_borrow(self, patron: Patron, standing: Standing) -> NewLoan | None:
+        """Join the queue at a lender that lends instead if a copy has just come free. None if it queued."""
+        card, isbn = unblocked_card_of(patron), standing.book.isbn
+        lender = self._lenders.of(card)
+        intent = await self._once_only.claim(card, isbn, is_reservation=True)
+        try:
+            receipt = await self._once_only.send(
+                card, intent, lambda: lender.reserve(card, isbn, patron.preferences)
+            )
+        except Refused:
+            await intents.withdraw(self._db, intent)
+            raise
+        except LoanInDoubt as doubt:
+            listed = await or_none(lender.reservations(card)) or ()
+            if not any(each.isbn == isbn for each in listed):
+                raise ReservationInDoubt from doubt.__cause__
+            receipt = None
+        if receipt is None:
+            await intents.withdraw(self._db, intent)
+            return None
+        return NewLoan(
+            card, intent, replace(standing.book, status=LoanStatus.LOANED, receipt=receipt), standing.product
+        )
+
+    async def close(self, made: NewLoan) -> None:
+        """Record that the patron has been told of the loan."""
+        now = self._clock()
+        try:
+            await intents.close(self._db, made.intent, intents.MADE, now, month_of(now))
+            await self._lists.remember_loan(made.card, made.book)
+            await self._note_loan(made.product)
+        except DATABASE_ERRORS:
+            log.exception("A loan was made and shown, but not recorded: it will be confirmed again")
 
     async def borrow_unattended(self, card: Card, isbn: str) -> None:
         """Borrow a ready reservation, and leave the outcome to the reminders. Raises if nothing was sent."""
@@ -71,6 +129,8 @@ class Lending:
             if card.blocked:
                 raise Refused(BLOCKED)
             await self._send(card, intent)
+        except AlreadyBorrowed:
+            return
         except LoanInDoubt:
             return  # The intent stays open, and is settled from the lender's list.
         except Refused as refused:
@@ -112,14 +172,6 @@ class Lending:
         except Refused:
             await intents.withdraw(self._db, intent)
             raise
-
-    async def _close(self, intent: Intent, product: Product | None) -> None:
-        now = self._clock()
-        try:
-            await intents.close(self._db, intent, intents.MADE, now, month_of(now))
-            await self._note_loan(product)
-        except DATABASE_ERRORS:
-            log.exception("A loan was made and shown, but not recorded: it will be confirmed again")
 
     async def _explained(self, card: Card, book: Book, refused: Refused) -> Refused:
         frees_at = refused.frees_at

@@ -2,11 +2,12 @@
 
 from collections.abc import Awaitable, Callable
 from datetime import timedelta
+from functools import partial
 from typing import TypeVar
 
 from model.loans import Receipt
 from model.patrons import Card
-from model.problems import AlreadyBorrowed, LoanInDoubt, LoanMayLand, LoanUnderWay, Refused
+from model.problems import AlreadyBorrowed, LoanInDoubt, LoanMayLand, LoanUnderWay, LoginLapsed, Refused
 from model.refusals import Reason
 from services.clock import Clock
 from services.lenders import LENDER_ERRORS, Lenders, or_none
@@ -46,17 +47,20 @@ class OnceOnly:
         if earlier:
             self._check_ruled_out(earlier)
 
-    async def claim(self, card: Card, isbn: str, *, automatic: bool = False) -> Intent:
+    async def claim(
+        self, card: Card, isbn: str, *, automatic: bool = False, is_reservation: bool = False
+    ) -> Intent:
         """The right to send one write. The database gives it to one caller, in whichever process."""
-        intent = await intents.begin(self._db, card, isbn, self._clock(), automatic=automatic)
+        begin = partial(
+            intents.begin, self._db, card, isbn, automatic=automatic, is_reservation=is_reservation
+        )
+        intent = await begin(self._clock())
         if intent:
             return intent
         earlier = await intents.find(self._db, card, isbn)
         await self.check_not_borrowed(card, isbn)
         self._check_ruled_out(earlier)
-        intent = await intents.begin(
-            self._db, card, isbn, self._clock(), automatic=automatic, replacing=earlier
-        )
+        intent = await begin(self._clock(), replacing=earlier)
         if intent is None:
             raise LoanUnderWay
         return intent
@@ -65,7 +69,7 @@ class OnceOnly:
         """Send the write once. Without a clear answer, the lender's list decides, or it stays in doubt."""
         try:
             return await write()
-        except NotSent:
+        except (NotSent, LoginLapsed, AlreadyBorrowed):
             await intents.withdraw(self._db, intent)
             raise
         except Unavailable as failure:

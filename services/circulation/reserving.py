@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 
 from model.books import Book, LoanStatus, Standing
 from model.patrons import Card, Patron
-from model.problems import Refused, unblocked_card_of
+from model.problems import AlreadyBorrowed, LoginLapsed, Refused, ReservationsPaused, unblocked_card_of
 from model.refusals import Reason
 from services.circulation.holdings import HeldReservation, Holdings
+from services.circulation.lending import Lending, NewLoan
 from services.clock import Clock, month_of
 from services.lenders import Lenders, describe, or_none
 from services.upstream import NotSent, Unavailable
@@ -21,42 +22,66 @@ class Reserved:
 
 
 class Reserving:
-    def __init__(self, db: Database, lenders: Lenders, holdings: Holdings, clock: Clock) -> None:
+    def __init__(
+        self,
+        db: Database,
+        lenders: Lenders,
+        holdings: Holdings,
+        lending: Lending,
+        clock: Clock,
+        *,
+        is_paused: bool,
+    ) -> None:
         self._db = db
         self._lenders = lenders
         self._holdings = holdings
+        self._lending = lending
         self._clock = clock
+        self._is_paused = is_paused
 
-    async def reserve(self, patron: Patron, isbn: str, *, even_if_free: bool = False) -> Reserved | Standing:
-        """Join the queue. Gives the book's standing instead, when there is nothing to queue for.
+    async def reserve(
+        self, patron: Patron, isbn: str, *, even_if_free: bool = False
+    ) -> Reserved | NewLoan | Standing:
+        """Join the queue. Gives the book's standing if there is none, and a loan if the lender made one.
 
         `even_if_free` is for a book that the lender calls free but has just refused to lend.
         """
         card = unblocked_card_of(patron)
         standing = await self._holdings.standing(patron, isbn)
         status = standing.book.status
+        if standing.needs_login:
+            raise LoginLapsed
         if status is LoanStatus.RESERVED:
             return Reserved(standing.book, is_new=False)
-        has_queue = status is LoanStatus.RESERVABLE or (even_if_free and status is LoanStatus.LOANABLE)
+        can_insist = even_if_free and not self._lenders.current.abilities.reserving_can_lend
+        has_queue = status is LoanStatus.RESERVABLE or (can_insist and status is LoanStatus.LOANABLE)
         if not has_queue:
             return standing
+        if self._is_paused:
+            raise ReservationsPaused
         # Should this process die, the reservation is still found.
         await self._db.change(
             schedule.wake(card.id, self._clock() + schedule.IN_DOUBT_FOR, reservations=True)
         )
         try:
-            await self._join_queue(patron, card, isbn)
+            lent_instead = await self._join_queue(patron, card, standing)
+        except AlreadyBorrowed as already:
+            return replace(standing, book=Book.on_loan(already.loan).described_by(standing.product))
         except Refused as refused:
             if refused.refusal.reason is not Reason.ALREADY_RESERVED:
-                raise Refused(refused.refusal, standing.book) from None
+                raise Refused(refused.refusal, standing.book, refused.frees_at) from None
             return Reserved(await self._as_listed(patron, standing), is_new=False)
         finally:
             await self._recheck(card)
+        if lent_instead:
+            return lent_instead
         await self._db.change(tallies.increment(self._db, month_of(self._clock()), tallies.RESERVATIONS))
         return Reserved(await self._as_listed(patron, standing), is_new=True)
 
     async def cancel(self, patron: Patron, isbn: str) -> Book | None:
         """Leave the queue. Gives the book, or None when the reservation had already ended."""
+        if self._is_paused:
+            raise ReservationsPaused
         held = await self._holdings.reservation(patron, isbn)
         if held is None:
             return None
@@ -85,12 +110,16 @@ class Reserving:
             await auto_borrows.remove(self._db, held.card, [key])
         return replace(await self._described(held), auto_borrow=wanted)
 
-    async def _join_queue(self, patron: Patron, card: Card, isbn: str) -> None:
+    async def _join_queue(self, patron: Patron, card: Card, standing: Standing) -> NewLoan | None:
+        lender, isbn = self._lenders.of(card), standing.book.isbn
+        if lender.abilities.reserving_can_lend:
+            return await self._lending.reserve_or_borrow(patron, standing)
         try:
-            await self._lenders.of(card).reserve(card, isbn, patron.preferences)
+            await lender.reserve(card, isbn, patron.preferences)
         except Unavailable as error:
             if isinstance(error, NotSent) or not await self._holdings.reservation(patron, isbn):
                 raise
+        return None
 
     async def _as_listed(self, patron: Patron, standing: Standing) -> Book:
         """The reserved book, with its expected date if the lender's list can be read."""

@@ -82,8 +82,19 @@ class Shelves:
             or_none(self._holdings.availabilities(patron, unknown)),
         )
         if live:
-            books = [replace(book, status=live[book.isbn].status) for book in books]
-        return Page(part, tuple(books), number, last, len(listed), is_partial=bool(listing.failure))
+            books = [
+                replace(book, status=live[book.isbn].status, refusal=live[book.isbn].refusal)
+                for book in books
+            ]
+        return Page(
+            part,
+            tuple(books),
+            number,
+            last,
+            len(listed),
+            is_partial=bool(listing.failure),
+            as_of=listing.as_of,
+        )
 
     async def _quotas(self, patron: Patron, loans: Listing[HeldLoan] | None) -> tuple[Quota, ...]:
         card = patron.card

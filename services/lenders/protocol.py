@@ -8,13 +8,13 @@ from model.books import Availability, Book, Standing, WishlistItem
 from model.catalogue import Product
 from model.loans import Loan, Receipt, Reservation
 from model.patrons import Card, Preferences
-from model.problems import Refused
+from model.problems import LoginLapsed, Refused
 from model.quotas import LibraryProfile, Quota
 from services.upstream import Upstream, UpstreamError
 
 T = TypeVar("T")
 
-LENDER_ERRORS = (UpstreamError, Refused)
+LENDER_ERRORS = (UpstreamError, Refused, LoginLapsed)
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,8 @@ class Abilities:
 
     takes_contact_details: bool
     takes_card_numbers: bool
+    needs_live_login: bool = False  # Calls about a card raise LoginLapsed once its token has run out.
+    reserving_can_lend: bool = False
 
 
 class Lender(Protocol):
@@ -45,7 +47,10 @@ class Lender(Protocol):
         """Descriptions of these books, as far as they come quickly. Never fails."""
 
     async def borrow(self, card: Card, isbn: str) -> Receipt:
-        """Make a loan, of a ready reservation too. Asked twice it may lend twice, so only OnceOnly asks."""
+        """Make a loan, of a ready reservation too. Asked twice it may lend twice, so only OnceOnly asks.
+
+        A lender that looks first raises AlreadyBorrowed.
+        """
 
     async def find_loan(self, card: Card, isbn: str) -> Loan | None:
         """The card's running loan of this book."""
@@ -56,8 +61,8 @@ class Lender(Protocol):
     async def quotas(self, card: Card, loans: Sequence[Loan]) -> tuple[Quota, ...]:
         """The limits on the card's loans, given the list that was just read."""
 
-    async def reserve(self, card: Card, isbn: str, contact: Preferences) -> None:
-        """Join the queue."""
+    async def reserve(self, card: Card, isbn: str, contact: Preferences) -> Receipt | None:
+        """Join the queue. A receipt says that the lender made a loan instead."""
 
     async def cancel(self, card: Card, reservation: Reservation) -> None:
         """Leave the queue."""
@@ -71,7 +76,7 @@ class Lender(Protocol):
     async def wishlist(self, card: Card) -> tuple[WishlistItem, ...]:
         """The books that the patron has saved."""
 
-    async def set_wished(self, card: Card, isbn: str, *, wanted: bool) -> None:
+    async def set_wished(self, card: Card, isbn: str, *, wanted: bool, title: str | None = None) -> None:
         """Put a book on the wishlist, or take it off."""
 
     async def support_id(self, card: Card) -> str:

@@ -115,7 +115,7 @@ class PubhubLender:
         with translated():
             return await self._pubhub.wishlist(card.number)
 
-    async def set_wished(self, card: Card, isbn: str, *, wanted: bool) -> None:
+    async def set_wished(self, card: Card, isbn: str, *, wanted: bool, title: str | None = None) -> None:
         write = self._pubhub.add_to_wishlist if wanted else self._pubhub.remove_from_wishlist
         with translated():
             try:

@@ -40,9 +40,11 @@ class Actor:
 
     async def hand_over(self, claim: Claim) -> Claim:
         """Carry over what is due between the patron's cards, and give the claim with all of them known."""
+        if not (claim.has_other_cards or self.lenders.is_left(claim.card)):
+            return claim
         patron = await self.handover.carry_over(claim.patron.user_id)
         card = next((card for card in patron.cards if card.id == claim.card.id), claim.card)
-        return replace(claim, patron=patron, card=card)
+        return replace(claim, patron=patron, card=card, has_notices=True, has_auto_borrows=True)
 
     async def update_profile(self, facts: Facts) -> Facts:
         """Ask Slack about the person, which is done only when there is something to do for them."""
@@ -110,12 +112,13 @@ class Actor:
     async def _described(self, facts: Facts, stage: Stage) -> Stage:
         """Only the catalogue knows a reservation's medium, or the name of a loan that was not made."""
         reminder, card = stage.reminder, facts.card
+        if reminder.book is None:
+            return stage
+        medium = reminder.book.medium
         if reminder.book.receipt is None:
             async with self.pacer.turn():
                 (book,) = await describe(self.lenders.of(card), card, [reminder.book])
-            reminder = replace(reminder, book=book)
+            reminder, medium = replace(reminder, book=book), book.medium
         if reminder.refusal and reminder.refusal.reason is Reason.LOAN_QUOTA_FULL:
-            reminder = replace(
-                reminder, frees_at=await self.lending.next_free_place(card, reminder.book.medium)
-            )
+            reminder = replace(reminder, frees_at=await self.lending.next_free_place(card, medium))
         return replace(stage, reminder=reminder)

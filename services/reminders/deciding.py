@@ -1,41 +1,52 @@
 """The second step of a visit: what the facts call for. Pure: no clock, store or network."""
 
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from model.books import Book
+from model.loans import Listing, Reservation
 from model.reminders import Reminder, ReminderKind
 from services.lenders import refusal_with_code
-from services.reminders import plan, polling
+from services.reminders import changeover, plan, polling
 from services.reminders.facts import Facts
 from services.reminders.plan import Stage
 from storage import intents
 from storage.intents import Intent
-from storage.notices import NewNotice
 from storage.schedule import NextChecks
+
+_LAST_LOOK = timedelta(minutes=10)  # Before a login lapses, so that what is remembered is fresh.
 
 
 def needs_reservations(facts: Facts, due_by: datetime) -> bool:
-    if facts.reservations is not None or facts.has_failed:
+    if facts.reservations is not None or facts.has_failed or facts.has_lapsed or not facts.can_be_read:
         return False
     return facts.reservations_due <= due_by or facts.is_former or _owes_an_outcome(facts)
 
 
 def needs_loans(facts: Facts, due_by: datetime) -> bool:
-    may_be_empty = facts.is_former and facts.reservations == ()
-    return facts.loans is None and (facts.loans_due <= due_by or may_be_empty or _owes_an_outcome(facts))
-
-
-def is_spent(facts: Facts) -> bool:
-    """Whether this is a former card that nothing is left on, so that its number can be erased."""
-    if not facts.is_former or facts.intents or facts.has_doubts:
+    if facts.loans is not None or not facts.can_be_read:
         return False
-    return facts.loans == () and facts.reservations == () and facts.card.handed_over_at is not None
+    may_be_empty = facts.is_former and facts.reservations == ()
+    return facts.loans_due <= due_by or may_be_empty or _owes_an_outcome(facts)
+
+
+def next_read_of_loans(facts: Facts) -> datetime:
+    return _before_the_login_lapses(facts, facts.next_slot(polling.IDLE))
+
+
+def next_read_of_reservations(facts: Facts, listing: Listing[Reservation]) -> datetime:
+    if facts.is_left:
+        return facts.next_slot(polling.IDLE)  # Nothing can be borrowed from that queue any more.
+    if listing.as_of:  # No one is called. It is only to see whether it is time to ask for a login.
+        return facts.next_slot(polling.QUEUED if listing.items else polling.IDLE)
+    return _before_the_login_lapses(facts, facts.next_slot(polling.period_for(listing.items, facts.now)))
 
 
 def settled(facts: Facts, intent: Intent) -> Intent:
-    """The attempt with its result, if it has been in doubt long enough for the loans to tell."""
-    if intent.result or facts.loans is None or not intent.settle_at or intent.settle_at > facts.now:
+    """The attempt with its result, if it has been in doubt long enough for a live list to tell."""
+    if intent.result or facts.loans is None or facts.has_lapsed:
+        return intent
+    if not intent.settle_at or intent.settle_at > facts.now:
         return intent
     return replace(intent, result=intents.MADE if facts.loan_of(intent.isbn) else intents.NOT_MADE)
 
@@ -43,9 +54,12 @@ def settled(facts: Facts, intent: Intent) -> Intent:
 def due(facts: Facts) -> list[Stage]:
     """What to tell the patron now. An outcome that could wait comes along with any other message."""
     stages = plan.due(_loan_stages(facts) + _reservation_stages(facts), facts.quiet, facts.now)
-    decided = [intent for intent in facts.intents if intent.result and facts.loans is not None]
+    if not facts.quiet.end_after(facts.now):
+        stages += plan.unsent(changeover.news(facts), facts.told)
     outcomes = [
-        _outcome(facts, each) for each in decided if stages or _time_to_tell(facts, each) <= facts.now
+        _outcome(facts, intent)
+        for intent in facts.intents
+        if _can_tell(facts, intent) and (stages or _time_to_tell(facts, intent) <= facts.now)
     ]
     return stages + plan.unsent(outcomes, facts.told)
 
@@ -57,7 +71,7 @@ def is_told(facts: Facts, intent: Intent) -> bool:
 
 def next_checks(facts: Facts) -> NextChecks:
     """When each list is next read, and when the card is next visited for any reason."""
-    retry = facts.next_slot(polling.AFTER_FAILURE)
+    retry = facts.next_slot(polling.AFTER_FAILURE if facts.can_be_read else polling.IDLE)
 
     def soonest(*times: datetime | None) -> datetime:
         return min(time if time > facts.now else retry for time in times if time)
@@ -68,7 +82,20 @@ def next_checks(facts: Facts) -> NextChecks:
     loans = soonest(facts.loans_due, next_loan_stage, in_doubt)
     reservations = soonest(facts.reservations_due, next_reservation_stage, in_doubt)
     outcomes = [_time_to_tell(facts, intent) for intent in facts.intents]
+    morning = facts.quiet.end_after(facts.now) if plan.unsent(changeover.news(facts), facts.told) else None
+    reservations = soonest(reservations, morning)
     return NextChecks(loans, reservations, soonest(loans, reservations, *outcomes))
+
+
+def _before_the_login_lapses(facts: Facts, planned: datetime) -> datetime:
+    expires = facts.card.token_expires
+    return min(planned, expires - _LAST_LOOK) if expires and expires - _LAST_LOOK > facts.now else planned
+
+
+def _can_tell(facts: Facts, intent: Intent) -> bool:
+    if intent.result is None or facts.loans is None:
+        return False
+    return intent.result == intents.MADE or not intent.is_reservation or facts.reservations is not None
 
 
 def _owes_an_outcome(facts: Facts) -> bool:
@@ -87,6 +114,8 @@ def _loan_stages(facts: Facts) -> list[Stage]:
 
 
 def _reservation_stages(facts: Facts) -> list[Stage]:
+    if facts.is_left:
+        return []
     taken = {intent.isbn for intent in facts.intents if intent.result in (None, intents.MADE)}
     waiting = [each for each in facts.reservations or () if each.isbn not in taken]
     stages = plan.of_reservations(waiting, facts.card, facts.patron.preferences, facts.quiet, facts.now)
@@ -94,18 +123,20 @@ def _reservation_stages(facts: Facts) -> list[Stage]:
 
 
 def _outcome(facts: Facts, intent: Intent) -> Stage:
-    reminder = _news_of(facts, intent)
-    notice = NewNotice(facts.card.key(intent.attempt), 0, reminder.kind, facts.now + plan.UNDATED_FOR)
-    return Stage(notice, reminder, facts.now)
+    return plan.once(facts.card.key(intent.attempt), _news_of(facts, intent), facts.now)
 
 
 def _news_of(facts: Facts, intent: Intent) -> Reminder:
     if loan := facts.loan_of(intent.isbn):
         return Reminder(ReminderKind.BORROWED, Book.on_loan(loan))
-    title = next((each.title for each in facts.reservations or () if each.isbn == intent.isbn), None)
-    book = Book(intent.isbn, title=title)
+    reservation = next((each for each in facts.reservations or () if each.isbn == intent.isbn), None)
+    book = Book(intent.isbn, title=reservation.title if reservation else None)
     if intent.result == intents.MADE:
         return Reminder(ReminderKind.BORROWED, book)
+    if intent.is_reservation and reservation:
+        return Reminder(ReminderKind.RESERVED, Book.reserved(reservation))
+    if intent.is_reservation:
+        return Reminder(ReminderKind.NOT_RESERVED, book)
     if intent.result in (None, intents.NOT_MADE):
         return Reminder(ReminderKind.NOT_BORROWED, book)
     return Reminder(ReminderKind.NOT_BORROWED, book, refusal_with_code(intent.result))

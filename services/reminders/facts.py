@@ -23,6 +23,11 @@ class Facts:
     told: Mapping[str, int]  # The most urgent stage that has gone out, by subject.
     has_doubts: bool  # A message may or may not be in Slack. It counts as told until Slack can say.
     intents: tuple[Intent, ...]  # The attempts to borrow whose outcome the patron has not heard.
+    asked_to_log_in_at: datetime | None
+    is_left: bool  # The card is at a lender that the library has left.
+    can_be_read: bool  # That lender is still in the settings.
+    has_lapsed: bool = False  # The loans are then from memory, and the reservations unwatched.
+    unwatched: tuple[Reservation, ...] = ()
     loans: tuple[Loan, ...] | None = None
     reservations: tuple[Reservation, ...] | None = None
     has_failed: bool = False

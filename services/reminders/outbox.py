@@ -23,6 +23,7 @@ class LeaseLost(Exception):
 class Sent:
     told: Mapping[str, int]
     has_doubts: bool
+    asked_to_log_in_at: datetime | None
 
 
 class Outbox:
@@ -39,7 +40,10 @@ class Outbox:
         counted = [each for each in found if arrived.get(each.message) is not False]
         most_urgent_last = sorted(counted, key=lambda each: -each.stage)
         told = {each.subject: each.stage for each in most_urgent_last if each.subject}
-        return Sent(told, has_doubts=None in arrived.values())
+        asks = [
+            each.claimed_at for each in counted if each.kind in (ReminderKind.LOG_IN, ReminderKind.SWITCHED)
+        ]
+        return Sent(told, None in arrived.values(), max(asks, default=None))
 
     async def send(self, claim: Claim, patron: Patron, stages: Sequence[Stage]) -> None:
         """Post one message. If that ends in doubt, its rows stay claimed until `sent` has looked."""

@@ -66,7 +66,7 @@ def of_reservations(
     stages = []
     for reservation in (each for each in reservations if each.isbn and each.is_ready(now)):
         deadline = reservation.expires
-        subject = card.key("reservation", reservation.isbn, deadline or reservation.created)
+        subject = card.offer_key(reservation)
         times = [(ReminderKind.READY, _AT_ONCE, _ALWAYS)] if preferences.ready_reminders else []
         if preferences.last_calls and deadline:
             at = quiet.move(deadline - timedelta(hours=LAST_CALL_HOURS), deadline)
@@ -75,6 +75,11 @@ def of_reservations(
             notice = NewNotice(subject, hours, kind, deadline or now + UNDATED_FOR)
             stages.append(Stage(notice, Reminder(kind, Book.reserved(reservation)), at))
     return stages
+
+
+def once(subject: str, reminder: Reminder, now: datetime) -> Stage:
+    """A message with no deadline of its own, which is due now."""
+    return Stage(NewNotice(subject, 0, reminder.kind, now + UNDATED_FOR), reminder, now)
 
 
 def unsent(stages: Iterable[Stage], told: Mapping[str, int]) -> list[Stage]:

@@ -17,10 +17,15 @@ _GOLDEN_RATIO = 0.6180339887
 
 def period_for(reservations: Iterable[Reservation], now: datetime) -> timedelta:
     """The nearer a reservation is to being ready, the more often the list is read."""
-    expected = [each.expected or now for each in reservations if each.is_queued]
-    if not expected:
+    queued = [each for each in reservations if each.is_queued]
+    if not queued:
         return IDLE
-    return NEARLY_READY if min(expected) <= now + _NEAR + QUEUED else QUEUED
+    return NEARLY_READY if any(is_near(each, now) for each in queued) else QUEUED
+
+
+def is_near(reservation: Reservation, now: datetime) -> bool:
+    """Whether it is expected within 3 days, overdue or undated."""
+    return (reservation.expected or now) <= now + _NEAR + QUEUED
 
 
 def next_slot(card_id: int, period: timedelta, now: datetime) -> datetime:

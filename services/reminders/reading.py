@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 from typing import TypeVar
 
+from services.circulation.lists import Lists
 from services.clock import Clock
 from services.lenders import LENDER_ERRORS, Lenders
 from services.reminders import deciding, polling
@@ -21,10 +22,18 @@ T = TypeVar("T")
 
 class Reader:
     def __init__(
-        self, db: Database, lenders: Lenders, outbox: Outbox, incidents: Incidents, pacer: Pacer, clock: Clock
+        self,
+        db: Database,
+        lenders: Lenders,
+        lists: Lists,
+        outbox: Outbox,
+        incidents: Incidents,
+        pacer: Pacer,
+        clock: Clock,
     ) -> None:
         self._db = db
         self._lenders = lenders
+        self._lists = lists
         self._outbox = outbox
         self._incidents = incidents
         self._pacer = pacer
@@ -43,28 +52,36 @@ class Reader:
             told=sent.told,
             has_doubts=sent.has_doubts,
             intents=tuple(untold),
+            asked_to_log_in_at=sent.asked_to_log_in_at,
+            is_left=self._lenders.is_left(claim.card),
+            can_be_read=self._lenders.can_read(claim.card),
         )
 
     async def reservations(self, facts: Facts, due_by: datetime) -> Facts:
         """With the reservations, if they are due by then."""
         if not deciding.needs_reservations(facts, due_by):
             return facts
-        listed = await self.paced(lambda: self._lenders.of(facts.card).reservations(facts.card))
-        if listed is None:
+        listing = await self._paced(lambda: self._lists.reservations(facts.card))
+        if listing is None:
             return replace(facts, has_failed=True)
-        due = facts.next_slot(polling.period_for(listed, facts.now))
-        return replace(facts, reservations=listed, reservations_due=due)
+        due = deciding.next_read_of_reservations(facts, listing)
+        if listing.as_of:
+            return replace(facts, has_lapsed=True, unwatched=listing.items, reservations_due=due)
+        return replace(facts, reservations=listing.items, reservations_due=due)
 
     async def loans(self, facts: Facts, due_by: datetime) -> Facts:
         """With the loans, if they are due by then."""
         if not deciding.needs_loans(facts, due_by):
             return facts
-        listed = await self.paced(lambda: self._lenders.of(facts.card).loans(facts.card))
-        if listed is None:
+        listing = await self._paced(lambda: self._lists.loans(facts.card))
+        if listing is None:
             return replace(facts, has_failed=True, loans_due=facts.next_slot(polling.AFTER_FAILURE))
-        return replace(facts, loans=listed, loans_due=facts.next_slot(polling.IDLE))
+        has_lapsed = facts.has_lapsed or listing.as_of is not None
+        return replace(
+            facts, loans=listing.items, loans_due=deciding.next_read_of_loans(facts), has_lapsed=has_lapsed
+        )
 
-    async def paced(self, call: Callable[[], Awaitable[T]]) -> T | None:
+    async def _paced(self, call: Callable[[], Awaitable[T]]) -> T | None:
         """Make one call to the lender when its turn comes. None if it fails."""
         try:
             async with self._pacer.turn():

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from services.reminders import deciding, plan, polling
+from services.reminders import changeover, deciding, plan, polling
 from services.reminders.acting import Actor
 from services.reminders.facts import Facts
 from services.reminders.reading import Reader
@@ -25,8 +25,7 @@ class Visitor:
         self._act = actor
 
     async def visit(self, claim: Claim) -> Visited:
-        if claim.has_other_cards:
-            claim = await self._act.hand_over(claim)
+        claim = await self._act.hand_over(claim)
         facts = await self._read.stored(claim)
         if facts.patron.profile.deactivated:
             facts = await self._act.update_profile(facts)
@@ -47,7 +46,7 @@ class Visitor:
             facts = await self._act.tell(claim, facts, stages)
 
         facts = await self._act.close_told(facts)
-        if deciding.is_spent(facts):
+        if changeover.is_spent(facts):
             await cards.erase(self._db, facts.card)
         else:
             await schedule.release(self._db, claim, deciding.next_checks(facts))
@@ -59,7 +58,7 @@ class Visitor:
         """Read the lists that are due by then. Reservations come first, since one may become a loan."""
         was_unread = facts.reservations is None
         facts = await self._read.reservations(facts, due_by)
-        if claim.has_auto_borrows and was_unread and facts.reservations is not None:
+        if claim.has_auto_borrows and was_unread and facts.reservations is not None and not facts.is_left:
             facts = await self._act.borrow_as_asked(facts)
         facts = await self._read.loans(facts, due_by)
         return await self._act.settle(facts)

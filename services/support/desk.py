@@ -2,7 +2,7 @@
 
 import asyncio
 import re
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
@@ -18,6 +18,7 @@ from model.reminders import ReminderKind
 from model.staff import PinLock, StaffAction, StaffLogEntry
 from services import typed_text
 from services.accounts.patrons import Patrons
+from services.circulation.lists import Lists
 from services.clock import Clock
 from services.courier import DeliveryInDoubt, NotDelivered
 from services.lenders import LENDER_ERRORS, Lenders, describe, refusal_with_code
@@ -34,6 +35,7 @@ class NotFound(Enum):
 
     SUPPORT_ID = auto()
     CARD = auto()
+    ONLY_LOGINS = auto()  # The lender knows no one by card number.
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,7 @@ class Usage:
     loans: tuple[Quota, ...] = ()
     reservations: tuple[Quota, ...] = ()
     failure: Exception | None = None
+    as_of: datetime | None = None  # Set when the counts are from memory.
 
 
 @dataclass(frozen=True)
@@ -66,9 +69,10 @@ class PatronSummary:
 class SupportDesk:
     """The caller has checked that `staff_id` is staff."""
 
-    def __init__(self, db: Database, lenders: Lenders, everyone: Patrons, clock: Clock) -> None:
+    def __init__(self, db: Database, lenders: Lenders, lists: Lists, everyone: Patrons, clock: Clock) -> None:
         self._db = db
         self._lenders = lenders
+        self._lists = lists
         self._patrons = everyone
         self._clock = clock
 
@@ -89,6 +93,8 @@ class SupportDesk:
             return replace(await self._summary(entry, holder), is_by_card_number=True)
         if re.fullmatch(r"[A-Za-z0-9]{6}", number) and not (expect_card or number.isdigit()):
             return NotFound.SUPPORT_ID
+        if not self._lenders.current.abilities.takes_card_numbers:
+            return NotFound.ONLY_LOGINS if expect_card or number.isdigit() else NotFound.SUPPORT_ID
         return await self._unlinked_card(entry, number)
 
     async def lift_lock(self, staff_id: str, support_id: str, guess_id: int) -> Patron | None:
@@ -176,17 +182,23 @@ class SupportDesk:
         lender = self._lenders.of(card)
         try:
             profile, loans, reservations = await asyncio.gather(
-                lender.profile(card), lender.loans(card), lender.reservations(card)
+                lender.profile(card), self._lists.loans(card), self._lists.reservations(card)
             )
-            quotas = await lender.quotas(card, loans)
+            if loans.as_of:
+                quotas = _counted([loan.medium for loan in loans.items], lambda _: None)
+            else:
+                quotas = await lender.quotas(card, loans.items)
         except LENDER_ERRORS as error:
             return Usage(failure=error)
         # Only the catalogue knows a reservation's medium.
-        reserved = await describe(lender, card, [Book.reserved(each) for each in reservations])
-        counts = {medium: sum(book.medium is medium for book in reserved) for medium in Medium}
-        queues = (
-            Quota(medium, count, profile.terms(medium).reservation_quota or None)
-            for medium, count in counts.items()
-            if count or medium in MEDIA
+        reserved = await describe(lender, card, [Book.reserved(each) for each in reservations.items])
+        queues = _counted(
+            [book.medium for book in reserved], lambda medium: profile.terms(medium).reservation_quota
         )
-        return Usage(card.number in profile.test_cards, quotas, tuple(queues))
+        is_test_card = card.number in profile.test_cards if lender.abilities.takes_card_numbers else None
+        return Usage(is_test_card, quotas, queues, as_of=loans.as_of)
+
+
+def _counted(media: list[Medium], limit_for: Callable[[Medium], int | None]) -> tuple[Quota, ...]:
+    shown = [medium for medium in Medium if medium in MEDIA or medium in media]
+    return tuple(Quota(medium, media.count(medium), limit_for(medium) or None) for medium in shown)

@@ -30,6 +30,7 @@ _NOTE_EVERY = timedelta(seconds=10)
 _TROUBLES = {
     Reason.CREDENTIALS_REJECTED: Trouble.CREDENTIALS,
     Reason.OUTSIDE_AGREEMENT: Trouble.CREDENTIALS,
+    Reason.ACCESS_DENIED: Trouble.CREDENTIALS,
     Reason.LENDER_FAULT: Trouble.DOWN,
 }
 
@@ -62,9 +63,9 @@ class Incidents:
         incident = _incident_in(error, self._clock())
         if incident is None or self._was_just_noted(incident):
             return
-        # One title can be outside the agreement, so that waits for the review's probe.
-        may_be_one_title = isinstance(error, Refused) and error.refusal.reason is Reason.OUTSIDE_AGREEMENT
-        await self._begin(incident, announce=incident.trouble is Trouble.CREDENTIALS and not may_be_one_title)
+        # What may be about one title or one patron waits for the review's probe.
+        is_uncertain = isinstance(error, Refused) and error.refusal.reason is not Reason.CREDENTIALS_REJECTED
+        await self._begin(incident, announce=incident.trouble is Trouble.CREDENTIALS and not is_uncertain)
 
     async def note_paid_loan(self, medium: Medium) -> None:
         """A loan that the library pays for shows that its ceiling is lifted."""

@@ -1,6 +1,7 @@
 """The library as a whole, for its staff."""
 
 from dataclasses import dataclass
+from datetime import datetime
 
 from model.quotas import LibraryProfile
 from model.refusals import Refusal
@@ -22,6 +23,7 @@ class Report:
     reservations: int
     refusals: tuple[tuple[Refusal, int], ...]
     latest: tuple[StaffLogEntry, ...]
+    loans_by_month: tuple[tuple[str, int], ...]  # The last 12, oldest first.
 
 
 class Reports:
@@ -37,6 +39,7 @@ class Reports:
             for name, count in sorted(counts.items())
             if name.startswith(tallies.REFUSED)
         )
+        loans = await tallies.by_month(self._db, tallies.LOANS)
         return Report(
             profile=await or_none(self._lenders.current.profile(None)),
             cards=await cards.count_holders(self._db),
@@ -45,4 +48,11 @@ class Reports:
             reservations=counts.get(tallies.RESERVATIONS, 0),
             refusals=tuple(refused),
             latest=tuple(await audit.latest(self._db, 10)),
+            loans_by_month=tuple((month, loans.get(month, 0)) for month in _last_twelve(self._clock())),
         )
+
+
+def _last_twelve(now: datetime) -> list[str]:
+    year, month = map(int, month_of(now).split("-"))
+    since_year_0 = range(12 * year + month - 12, 12 * year + month)
+    return [f"{each // 12}-{each % 12 + 1:02}" for each in since_year_0]

@@ -1,4 +1,4 @@
-"""What every adapter must do. A new lender is added to the `lender` fixture, and passes these."""
+"""What every adapter must do. A new lender is added to `both_lenders`, and passes these."""
 
 from datetime import timedelta
 
@@ -13,6 +13,8 @@ from model.problems import Refused
 from model.refusals import Reason
 from services.lenders import refusal_with_code
 from services.upstream import NotSent, Unavailable
+
+pytestmark = pytest.mark.both_lenders
 
 
 @pytest.fixture
@@ -41,7 +43,9 @@ async def test_a_visitor_can_see_what_a_book_is(lender, free):
     assert (await lender.standing(None, free)).book.title == "Lykke-Per"
 
 
-async def test_a_loan_is_listed_found_and_counted_until_it_ends(world, lender, card, free):
+async def test_a_loan_is_listed_found_and_counted_until_it_ends(world, lender, free):
+    world.sandbox.login.token_lifetime = timedelta(days=40)
+    card = (await world.services.patrons.find((await world.patron()).id)).card
     receipt = await lender.borrow(card, free)
     assert timedelta(30) <= receipt.expires - world.clock() < timedelta(31)
     assert receipt.reader_url
@@ -139,6 +143,7 @@ async def test_the_library_and_the_card_are_named(lender, card):
 async def test_in_an_outage_descriptions_are_left_out_and_the_probe_fails(world, lender, card, free):
     await lender.probe(card)
     world.lender_faults.add("*", Fault.HTML)
+    world.fbi.add("*", Fault.HTML)
     assert await lender.products(card, [free]) == {}
     with pytest.raises(Unavailable):
         await lender.probe(card)
