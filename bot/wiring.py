@@ -172,7 +172,7 @@ def _services(
         reserving=Reserving(db, lenders, holdings, lending, clock, is_paused=settings.reservations_paused),
         shelves=shelves,
         wishlist=Wishlist(lenders, holdings),
-        search=Search(clients.fbi, holdings),
+        search=Search(clients.fbi, Catalogue(clients.fbi), holdings),
         reminders=Reminders(db, Visitor(db, reader, actor), pacer, pace.visitors, clock),
         support=SupportDesk(db, lenders, lists, patrons, clock),
         reports=Reports(db, lenders, clock),

@@ -39,6 +39,17 @@ class Catalogue:
         except TimeoutError:
             return {}
 
+    async def work(
+        self, *, work_id: str | None = None, pid: str | None = None, faust: str | None = None
+    ) -> Work | None:
+        """The work that has this one id."""
+        key = f"id {work_id or pid or faust}"
+        work = self._works.get(key)
+        if work is None and self._fbi:
+            work = self._works[key] = await self._fbi.work(work_id=work_id, pid=pid, faust=faust)
+            self.remember([work] if work else [])
+        return work
+
     def remember(self, works: Iterable[Work]) -> None:
         """Keep works that were found in another way, with all their editions."""
         self._works.update({edition.isbn: work for work in works for edition in work.editions})

@@ -1,5 +1,7 @@
 """Finding a book, by its ISBN or by words."""
 
+from collections.abc import Sequence
+
 from handlers import buttons
 from handlers.buttons import Form
 from handlers.payloads import unwrap
@@ -9,8 +11,9 @@ from handlers.views import book as book_views
 from handlers.views import guide
 from handlers.views import search as views
 from model.catalogue import Medium
+from model.problems import BadInput, Mistake
 from services.discovery import book_names
-from services.discovery.book_names import Isbn
+from services.discovery.book_names import BookName, Isbn
 from services.discovery.search import Query
 
 router = Router()
@@ -55,6 +58,18 @@ def command_for(command: str, text: str) -> str:
     """The command with its book, to go on with after linking. Only an ISBN is safe to carry in a button."""
     named = book_names.read(text)
     return f"{command} {named.digits}" if isinstance(named, Isbn) else ""
+
+
+async def show_named(request: Request, names: Sequence[BookName]) -> None:
+    """The page of the first of these books that has a digital edition."""
+    for name in names:
+        work = await request.services.search.identify(name)
+        isbns = [edition.isbn for edition in work.editions] if work else []
+        if isinstance(name, Isbn) and (name.digits in isbns or not isbns):
+            return await show_book(request, name.digits)
+        if isbns:
+            return await show_book(request, isbns[0])
+    raise BadInput(Mistake.LINK_WITHOUT_ISBN)
 
 
 async def show_book(request: Request, isbn: str) -> None:

@@ -8,7 +8,9 @@ from model.books import Availability, Book, LoanStatus
 from model.catalogue import MEDIA, Medium
 from model.patrons import Patron
 from model.problems import BadInput, Mistake, SearchIsOff
+from services.catalogue import Catalogue
 from services.circulation.holdings import Holdings
+from services.discovery.book_names import BookName, Isbn
 from services.fbi import Edition, Fbi, Work
 from services.lenders import or_none
 
@@ -40,9 +42,21 @@ class Results:
 
 
 class Search:
-    def __init__(self, fbi: Fbi | None, holdings: Holdings) -> None:
+    def __init__(self, fbi: Fbi | None, catalogue: Catalogue, holdings: Holdings) -> None:
         self._fbi = fbi
+        self._catalogue = catalogue
         self._holdings = holdings
+
+    async def identify(self, name: BookName) -> Work | None:
+        """The work of that name, if the catalogue knows it. No lender is asked, so nothing is personal."""
+        if isinstance(name, Isbn):
+            works = await self._catalogue.works_with([name.digits])
+            return works.get(name.digits)
+        if name.is_work_id:
+            return await self._catalogue.work(work_id=name.value)
+        if name.is_faust:
+            return await self._catalogue.work(faust=name.value)
+        return await self._catalogue.work(pid=name.value)
 
     async def find(self, patron: Patron, query: Query) -> Results:
         if self._fbi is None:

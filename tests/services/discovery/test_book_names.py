@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from model.problems import BadInput, Mistake
 from services.discovery import book_names
-from services.discovery.book_names import Isbn, Words
+from services.discovery.book_names import CatalogueId, Isbn, Words
 
 
 @pytest.mark.parametrize(
@@ -88,3 +88,45 @@ def test_words_never_hold_a_cpr_number(before, separator, after):
     except BadInput:
         return
     assert isinstance(found, Isbn) or "0101901234" not in re.sub(r"\D", "", found.text)
+
+
+PID = "870970-basis:54829574"
+WORK = CatalogueId(f"work-of:{PID}")
+LINKS = [
+    (f"https://bibliotek.example.dk/work/work-of:{PID}?type=bog", WORK),
+    ("https://bibliotek.example.dk/work/work-of%3A870970-basis%3A54829574", WORK),
+    (f"bibliotek.dk/materiale/de-syv-soestre_lucinda-riley/work-of:{PID}#top", WORK),
+    ("https://ereolen.dk/ting/object/870970-basis%3A54829574", CatalogueId(PID)),
+    (f"https://ereolengo.dk/ting/collection/{PID}", CatalogueId(PID, is_collection=True)),
+    ("https://bibliotek.dk/linkme.php?rec.id=870970-basis%3A54829574", CatalogueId(PID)),
+    ("https://bibliotek.dk/linkme.php?faust=54829574", CatalogueId("54829574")),
+    ("https://bibliotek.dk/linkme.php?ccl=lid%3D54829574", CatalogueId("54829574")),
+    ("https://bibliotek.dk/linkme.php?ccl=is%3D9788702108774", Isbn("9788702108774")),
+    ("https://shop.example.dk/downtown_haeftet_9788702108774", Isbn("9788702108774")),
+]
+
+
+@pytest.mark.parametrize(("link", "name"), LINKS)
+def test_a_link_in_a_message_names_its_book(link, name):
+    assert book_names.names_in(f"Have you read _{link}_?") == (name,)
+    assert book_names.names_in(f"See <{link}|this one>, or ({link}).") == (name,)
+    assert book_names.names_in(name.spelling) == (name,)
+
+
+def test_a_long_message_gives_each_of_its_books_once_and_in_order():
+    chatter = "and so on " * 199
+    message = f"{chatter}978 87 02 10877 4 {chatter}{LINKS[0][0]}\n{'x' * 5000} 9788799900015, 9788702108774"
+    assert book_names.names_in(message) == (Isbn("9788702108774"), WORK, Isbn("9788799900015"))
+
+
+@pytest.mark.parametrize(
+    "place", ["{}", "ISBN {}", "x.dk/dp/{}", "x.dk/ting/object/870970-basis:{}", "x.dk/linkme?faust={}"]
+)
+def test_a_cpr_number_is_never_a_name_though_it_is_a_valid_isbn_10(place):
+    assert book_names.names_in(place.format("0101900007")) == ()
+
+
+@given(st.lists(st.text() | st.sampled_from([link for link, _ in LINKS])).map(" ".join))
+def test_any_message_can_be_read_and_its_names_spelled(message):
+    for name in book_names.names_in(message):
+        assert book_names.names_in(name.spelling) == (name,)
