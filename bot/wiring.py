@@ -31,6 +31,9 @@ from services.circulation.wishlist import Wishlist
 from services.clock import Clock, system_clock
 from services.container import Services
 from services.courier import Courier
+from services.discovery.book_lists import BookLists
+from services.discovery.book_pages import BookPages
+from services.discovery.full_quotas import FullQuotas
 from services.discovery.search import Search
 from services.lenders import Lender, Lenders
 from services.lenders.biblio import BiblioLender
@@ -81,7 +84,7 @@ async def assemble(
         lenders = _lenders(settings, db, clients, catalogue, clock)
         slack = Slack(session, settings.slack_bot_token, settings.slack_api_url)
         courier = SlackCourier(slack, _setup(settings, lenders), clock)
-        services = _services(settings, db, clients, lenders, courier, clock)
+        services = _services(settings, db, clients, catalogue, lenders, courier, clock)
         try:
             yield Bot(settings, db, session, clients, lenders, courier, services)
         finally:
@@ -139,7 +142,13 @@ def _probes(db: Database, clients: Clients, lenders: Lenders) -> dict[str, Probe
 
 
 def _services(
-    settings: Settings, db: Database, clients: Clients, lenders: Lenders, courier: Courier, clock: Clock
+    settings: Settings,
+    db: Database,
+    clients: Clients,
+    catalogue: Catalogue,
+    lenders: Lenders,
+    courier: Courier,
+    clock: Clock,
 ) -> Services:
     municipalities = Municipalities.of(settings.municipalities, settings.own_library)
     incidents = Incidents(db, courier, _probes(db, clients, lenders), clock)
@@ -154,6 +163,8 @@ def _services(
     holdings = Holdings(db, lenders, lists, clock)
     lending = Lending(db, lenders, lists, incidents, clock)
     shelves = Shelves(lenders, holdings, incidents)
+    full_quotas = FullQuotas(clock)
+    search = Search(clients.fbi, catalogue, holdings, full_quotas)
 
     pace = Pace(settings.poll_rate, settings.poll_concurrency)
     pacer = Pacer(pace, lenders.current.upstream)
@@ -172,7 +183,10 @@ def _services(
         reserving=Reserving(db, lenders, holdings, lending, clock, is_paused=settings.reservations_paused),
         shelves=shelves,
         wishlist=Wishlist(lenders, holdings),
-        search=Search(clients.fbi, Catalogue(clients.fbi), holdings),
+        search=search,
+        book_pages=BookPages(search, holdings, full_quotas),
+        book_lists=BookLists(search, catalogue, lenders, holdings),
+        full_quotas=full_quotas,
         reminders=Reminders(db, Visitor(db, reader, actor), pacer, pace.visitors, clock),
         support=SupportDesk(db, lenders, lists, patrons, clock),
         reports=Reports(db, lenders, clock),

@@ -178,14 +178,37 @@ class Results(Button):
     text: str
     medium: Medium | None = None
     page: int = 1
+    only_available: bool = False
+    only_quota_free: bool = False
 
     def value(self) -> str:
-        return f"{self.medium.value if self.medium else 'all'} {self.page} {self.text}"
+        filters = self.medium.value if self.medium else "all"
+        filters += "+available" if self.only_available else ""
+        filters += "+free" if self.only_quota_free else ""
+        return f"{filters} {self.page} {self.text}".rstrip()
 
     @classmethod
     def read(cls, value: str) -> Self:
-        medium, page, text = _parts(r"(all|ebook|audiobook) ([1-9][0-9]{0,4}) (.+)", value)
-        return cls(text, None if medium == "all" else Medium(medium), int(page))
+        medium, available, free, page, text = _parts(
+            r"(all|ebook|audiobook)(\+available|)(\+free|) ([1-9][0-9]{0,4})(?: |$)(.*)", value
+        )
+        return cls(text, None if medium == "all" else Medium(medium), int(page), bool(available), bool(free))
+
+
+@dataclass(frozen=True)
+class Editions(BookButton):
+    """Lists the editions of this book's work."""
+
+    action = "editions"
+    page: int = 1
+
+    def value(self) -> str:
+        return f"{self.isbn}:{self.page}"
+
+    @classmethod
+    def read(cls, value: str) -> Self:
+        isbn, page = _parts(r"([0-9A-Za-z-]{1,40}):([1-9][0-9]{0,4})", value)
+        return cls(isbn, int(page))
 
 
 class OpenUrl(Button):

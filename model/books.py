@@ -3,11 +3,15 @@
 from dataclasses import dataclass, replace
 from datetime import datetime
 from enum import IntEnum
+from zoneinfo import ZoneInfo
 
 from model.catalogue import Medium, Product
 from model.loans import Loan, Receipt, Reservation
 from model.quotas import Quota
 from model.refusals import Refusal
+from model.works import Kind, Work
+
+_DANISH_TIME = ZoneInfo("Europe/Copenhagen")  # In UTC, a book of 1 January is from the year before.
 
 
 class LoanStatus(IntEnum):
@@ -53,6 +57,11 @@ class Book:
     auto_borrow: bool = False
     refusal: Refusal | None = None  # Why it cannot be borrowed, where the lender says.
     is_left_behind: bool = False  # Its reservation is at a lender that the library has left.
+    year: int | None = None
+    language: str | None = None
+    kind: Kind = Kind.BOOK
+    is_quota_free: bool = False
+    is_described: bool = False  # Until it is, nobody can know what they would borrow.
 
     @classmethod
     def on_loan(cls, loan: Loan) -> "Book":
@@ -73,6 +82,28 @@ class Book:
             authors=product.authors or self.authors,
             medium=self.medium if product.medium is Medium.UNKNOWN else product.medium,
             cover_url=product.thumbnail_url or product.cover_url,
+            year=product.published.astimezone(_DANISH_TIME).year if product.published else self.year,
+            language=product.language or self.language,
+            is_quota_free=product.is_cost_free,
+            is_described=True,
+        )
+
+    def catalogued_as(self, work: Work | None) -> "Book":
+        """With the national catalogue's facts about this very edition, where the lender gave none."""
+        edition = work.edition(self.isbn) if work else None
+        if work is None or edition is None:
+            return self
+        return replace(
+            self,
+            title=self.title or work.title,
+            authors=self.authors or work.authors,
+            medium=edition.medium if self.medium is Medium.UNKNOWN else self.medium,
+            cover_url=self.cover_url or edition.cover_url,
+            year=self.year or edition.year,
+            language=self.language or edition.language,
+            kind=edition.kind,
+            is_quota_free=self.is_quota_free if self.is_described else edition.is_quota_free,
+            is_described=True,
         )
 
 

@@ -7,6 +7,7 @@ from model.books import Book
 from model.loans import Loan
 from model.patrons import Card, Patron
 from model.refusals import BLOCKED, Refusal
+from model.works import Work
 
 
 class Problem(Exception):
@@ -29,6 +30,10 @@ class Refused(Problem):
         self.refusal = refusal
         self.book = book
         self.frees_at = frees_at
+
+
+class RefusedAndUnidentified(Refused):
+    """The lender does not lend this ISBN, and the catalogue cannot say just now what book it is."""
 
 
 class AlreadyBorrowed(Problem):
@@ -82,6 +87,18 @@ class SearchIsOff(Problem):
     pass
 
 
+class NotInCatalogue(Problem):
+    """The catalogue knows no such work, or is not set up."""
+
+
+class OnlyElsewhere(Problem):
+    """The work is in print, or with another service, and has no edition that we lend."""
+
+    def __init__(self, work: Work) -> None:
+        super().__init__()
+        self.work = work
+
+
 class NotStaff(Problem):
     pass
 
@@ -107,7 +124,6 @@ class Mistake(Enum):
     NO_WORDS = auto()
     CHECK_DIGIT = auto()
     ISBN_LENGTH = auto()
-    SEVERAL_BOOKS = auto()
     LINK_WITHOUT_ISBN = auto()
     PERSONAL_NUMBER = auto()
     CARD = auto()

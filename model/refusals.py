@@ -53,4 +53,7 @@ class Refusal:
     lender: str | None = None
 
 
+QUOTA_FULL = (Reason.LOAN_QUOTA_FULL, Reason.PERIOD_QUOTA_FULL)
+# What a lender says of an ISBN that it does not lend, such as a printed book's.
+ABOUT_THE_ISBN = (Reason.UNKNOWN_ISBN, Reason.NOT_OFFERED, Reason.OUTSIDE_AGREEMENT)
 BLOCKED = Refusal(Reason.CARD_BLOCKED, "blocked")

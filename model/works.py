@@ -1,6 +1,7 @@
 """A work and its editions, as the national catalogue knows them."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import Enum
 
 from model.catalogue import Medium
@@ -53,6 +54,11 @@ class Work:
     pids: frozenset[str] = frozenset()
     cover_url: str | None = None
     is_in_print: bool = False
+    languages: Mapping[str, str] = field(default_factory=dict, compare=False)  # By any edition's ISBN or pid.
+
+    def edition(self, isbn: str) -> Edition | None:
+        """The lendable edition with this ISBN."""
+        return next((edition for edition in self.editions if edition.isbn == isbn), None)
 
 
 @dataclass(frozen=True)

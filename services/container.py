@@ -12,6 +12,9 @@ from services.circulation.reserving import Reserving
 from services.circulation.shelves import Shelves
 from services.circulation.wishlist import Wishlist
 from services.clock import Clock
+from services.discovery.book_lists import BookLists
+from services.discovery.book_pages import BookPages
+from services.discovery.full_quotas import FullQuotas
 from services.discovery.search import Search
 from services.reminders import Reminders
 from services.support.desk import SupportDesk
@@ -32,6 +35,9 @@ class Services:
     shelves: Shelves
     wishlist: Wishlist
     search: Search
+    book_pages: BookPages
+    book_lists: BookLists
+    full_quotas: FullQuotas
     reminders: Reminders
     support: SupportDesk
     reports: Reports

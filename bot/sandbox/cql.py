@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-INDEXES = ("term.isbn", "phrase.creator", "phrase.specificmaterialtype")
+INDEXES = ("term.isbn", "phrase.creator", "phrase.specificmaterialtype", "term.canAlwaysBeLoaned")
 _TOKEN = re.compile(r'[\w.]+=(?:"[^"\\]*"|[\w-]+)|\w+|\S')
 
 

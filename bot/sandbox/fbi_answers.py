@@ -169,5 +169,7 @@ def _matches(tree: cql.Clause | cql.Joined, work: Work, record: Record) -> bool:
         return all(sides) if tree.operator == "AND" else any(sides)
     if tree.index == "term.isbn":
         return any(value.replace("-", "") == tree.value for _, value in record.identifiers)
+    if tree.index == "term.canAlwaysBeLoaned":
+        return bool(record.title and record.title.is_free) == (tree.value == "true")
     value = work.author if tree.index == "phrase.creator" else record.material
     return value.casefold() == tree.value.casefold()

@@ -7,15 +7,16 @@ from handlers.features import search
 from handlers.request import Request
 from handlers.routing import Router
 from handlers.views import book as views
+from model.problems import Refused
 
 router = Router()
 
 
 @router.on("/borrow", command=partial(search.command_for, "/borrow"))
 async def find(request: Request) -> None:
-    isbn = await search.typed_isbn(request, "/borrow")
-    if isbn:
-        await search.show_book(request, isbn)
+    name = await search.typed_name(request, "/borrow")
+    if name:
+        await search.show_named(request, [name])
 
 
 @router.click(buttons.Show)
@@ -26,10 +27,14 @@ async def show(request: Request, button: buttons.Show) -> None:
 @router.click(buttons.Borrow, changes_shelf=True)
 async def borrow(request: Request, button: buttons.Borrow) -> None:
     look_first = not button.is_fresh(request.t.now)
-    async with request.services.lending.borrow(
-        request.patron, button.isbn, look_first=look_first
-    ) as borrowed:
-        await request.show_outcome(views.borrowed(request.t, borrowed))
+    try:
+        async with request.services.lending.borrow(
+            request.patron, button.isbn, look_first=look_first
+        ) as borrowed:
+            await request.show_outcome(views.borrowed(request.t, borrowed))
+    except Refused as refused:
+        request.services.full_quotas.note_refusal(request.patron, refused)
+        raise
 
 
 @router.click(buttons.Wish, changes_shelf=True)

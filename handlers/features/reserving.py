@@ -7,17 +7,25 @@ from handlers.features import search
 from handlers.request import Request
 from handlers.routing import Router
 from handlers.views import book as views
+from model.problems import unblocked_card_of
 from services.circulation.lending import NewLoan
 from services.circulation.reserving import Reserved
+from services.discovery.book_pages import BookPage
 
 router = Router()
 
 
 @router.on("/reserve", changes_shelf=True, command=partial(search.command_for, "/reserve"))
 async def command(request: Request) -> None:
-    isbn = await search.typed_isbn(request, "/reserve")
-    if isbn:
-        await _reserve(request, isbn)
+    name = await search.typed_name(request, "/reserve")
+    if name is None:
+        return
+    card = unblocked_card_of(request.patron)
+    page = await request.services.book_pages.open(request.patron, name)
+    if page.is_as_named:
+        await _reserve(request, page.standing.book.isbn, page=page)
+    else:
+        await request.show(views.not_reserved_yet(request.t, page, card))
 
 
 @router.click(buttons.Reserve, changes_shelf=True)
@@ -48,12 +56,17 @@ async def auto_borrow_off(request: Request, button: buttons.AutoBorrowOff) -> No
     await request.show(views.auto_borrow_chosen(request.t, book))
 
 
-async def _reserve(request: Request, isbn: str, *, even_if_free: bool = False) -> None:
-    result = await request.services.reserving.reserve(request.patron, isbn, even_if_free=even_if_free)
+async def _reserve(
+    request: Request, isbn: str, *, even_if_free: bool = False, page: BookPage | None = None
+) -> None:
+    standing = page.standing if page else None
+    result = await request.services.reserving.reserve(
+        request.patron, isbn, even_if_free=even_if_free, standing=standing
+    )
     if isinstance(result, Reserved):
         await request.show_outcome(views.reserved(request.t, result, request.patron.preferences))
     elif isinstance(result, NewLoan):
         await request.show_outcome(views.lent_instead(request.t, result.book))
         await request.services.lending.close(result)
     else:
-        await request.show(views.not_reserved(request.t, result, request.patron.card))
+        await request.show(views.not_reserved(request.t, page or BookPage(result), request.patron.card))

@@ -1,6 +1,7 @@
-"""Finding a book, by its ISBN or by words."""
+"""Finding a book, by an ISBN, a link or words."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from handlers import buttons
 from handlers.buttons import Form
@@ -8,12 +9,10 @@ from handlers.payloads import unwrap
 from handlers.request import Request
 from handlers.routing import Router
 from handlers.views import book as book_views
-from handlers.views import guide
+from handlers.views import guide, works
 from handlers.views import search as views
-from model.catalogue import Medium
-from model.problems import BadInput, Mistake
 from services.discovery import book_names
-from services.discovery.book_names import BookName, Isbn
+from services.discovery.book_names import BookName, Isbn, Words
 from services.discovery.search import Query
 
 router = Router()
@@ -22,7 +21,7 @@ router = Router()
 @router.on("/library search")
 async def search(request: Request) -> None:
     if request.text:
-        await _find(request, request.text)
+        await _find(request, Query(request.text))
     else:
         await request.place.open_form(views.form(request.t))
 
@@ -34,20 +33,29 @@ async def ask(request: Request, button: buttons.Search) -> None:
 
 @router.on(Form.SEARCH)
 async def submit(request: Request) -> None:
-    await _find(request, unwrap(request.typed("book")))
+    await _find(request, Query(unwrap(request.typed("book"))))
 
 
 @router.click(buttons.Results)
 async def turn_page(request: Request, button: buttons.Results) -> None:
-    await _find(request, button.text, button.medium, button.page)
+    query = Query(button.text, button.medium, button.page, button.only_available, button.only_quota_free)
+    await _find(request, query)
 
 
-async def typed_isbn(request: Request, command: str) -> str | None:
-    """The ISBN in a command. Anything else is answered here, with a search or with help."""
+@router.click(buttons.Editions)
+async def list_editions(request: Request, button: buttons.Editions) -> None:
+    found = await request.services.book_lists.editions_of(request.patron, button.isbn, button.page)
+    await request.show(works.editions(request.t, found))
+
+
+async def typed_name(request: Request, command: str) -> BookName | None:
+    """The one book that a command names. Anything else is answered here, with a list, a search or help."""
     named = book_names.read(request.text)
-    if isinstance(named, Isbn):
-        return named.digits
-    if not named.text or request.text.strip("*_` ").lower() in ("help", "hjælp"):  # In quotes it is a title.
+    if not isinstance(named, Words):
+        if len(named) == 1:
+            return named[0]
+        await show_named(request, named)
+    elif not named.text or request.text.strip("*_` ").lower() in ("help", "hjælp"):  # In quotes: a title.
         await request.show(guide.for_command(request.t, command))
     else:
         await _show_results(request, Query(named.text))
@@ -55,26 +63,25 @@ async def typed_isbn(request: Request, command: str) -> str | None:
 
 
 def command_for(command: str, text: str) -> str:
-    """The command with its book, to go on with after linking. Only an ISBN is safe to carry in a button."""
+    """The command with its book, to go on with after linking. Words are not safe to carry in a button."""
     named = book_names.read(text)
-    return f"{command} {named.digits}" if isinstance(named, Isbn) else ""
+    if isinstance(named, Words) or len(named) > 1:
+        return ""
+    return f"{command} {named[0].spelling}"
 
 
 async def show_named(request: Request, names: Sequence[BookName]) -> None:
-    """The page of the first of these books that has a digital edition."""
-    for name in names:
-        work = await request.services.search.identify(name)
-        isbns = [edition.isbn for edition in work.editions] if work else []
-        if isinstance(name, Isbn) and (name.digits in isbns or not isbns):
-            return await show_book(request, name.digits)
-        if isbns:
-            return await show_book(request, isbns[0])
-    raise BadInput(Mistake.LINK_WITHOUT_ISBN)
+    """One book's page, or a list of several."""
+    if len(names) == 1:
+        page = await request.services.book_pages.open(request.patron, names[0])
+        await request.show(book_views.page(request.t, page, request.patron.card))
+    else:
+        found = await request.services.book_lists.named(request.patron, names)
+        await request.show(works.named(request.t, found))
 
 
 async def show_book(request: Request, isbn: str) -> None:
-    standing = await request.services.holdings.standing(request.patron, isbn)
-    await request.show(book_views.page(request.t, standing, request.patron.card))
+    await show_named(request, [Isbn(isbn)])
 
 
 async def _show_results(request: Request, query: Query) -> None:
@@ -82,9 +89,9 @@ async def _show_results(request: Request, query: Query) -> None:
     await request.show(views.results(request.t, results))
 
 
-async def _find(request: Request, text: str, medium: Medium | None = None, page: int = 1) -> None:
-    named = book_names.read(text)
-    if isinstance(named, Isbn):
-        await show_book(request, named.digits)
+async def _find(request: Request, typed: Query) -> None:
+    named = book_names.read(typed.text)
+    if isinstance(named, Words):
+        await _show_results(request, replace(typed, text=named.text))
     else:
-        await _show_results(request, Query(named.text, medium, page))
+        await show_named(request, named)

@@ -4,22 +4,24 @@ from datetime import datetime
 
 from handlers import buttons
 from handlers.translator import Translator
-from handlers.views import kit, linking, quotas, refusals, rows
+from handlers.views import kit, linking, quotas, refusals, rows, works
 from handlers.views.kit import Json, Screen
 from model.books import Book, LoanStatus, Standing
 from model.catalogue import Medium
 from model.patrons import Card, Preferences
-from model.refusals import BLOCKED
+from model.refusals import BLOCKED, QUOTA_FULL
 from model.shelves import Part
 from services import markup
 from services.circulation.lending import Borrowed
 from services.circulation.reserving import Reserved
+from services.discovery.book_pages import BookPage
 
 _BLURB = 600
 _BORROWABLE = (LoanStatus.LOANABLE, LoanStatus.READY)
 
 
-def page(t: Translator, standing: Standing, card: Card | None) -> Screen:
+def page(t: Translator, found: BookPage, card: Card | None) -> Screen:
+    standing = found.standing
     book, product = standing.book, standing.product
     text = markup.paragraphs(product.description_html or "") if product else ""
     note = warning = None
@@ -38,6 +40,8 @@ def page(t: Translator, standing: Standing, card: Card | None) -> Screen:
             "The library gives this book a status that I do not know. "
             "Try again later, or on the library's own site."
         )
+    elif not book.is_described and book.status in (*_BORROWABLE, LoanStatus.RESERVABLE):
+        elements = [kit.button(t("Try again"), buttons.Show(book.isbn))]
     else:
         elements = list(filter(None, rows.actions_for(t, book)))
         if book.status in _BORROWABLE:
@@ -46,15 +50,21 @@ def page(t: Translator, standing: Standing, card: Card | None) -> Screen:
             note = _full_quota(t, standing) or t(
                 "The library may not offer this edition, or may have reached its ceiling for the month."
             )
-    if product is None and not book.title:
-        warning = t("The book's details cannot be fetched just now. Check the ISBN before you borrow.")
+    if not (book.is_described or book.receipt):
+        warning = t("The book's details cannot be fetched just now, so I cannot say what you would borrow.")
+    is_refused = book.refusal is not None and book.refusal.reason in QUOTA_FULL
+    is_stopped = is_refused or (_full_quota(t, standing) and book.status is not LoanStatus.LOANED)
+    instead = rows.quota_free_button(t, book.medium) if is_stopped else None
+    about = kit.joined(works.narrated_by(t, found.work, book), works.in_series(t, found.work))
     sample = None if book.receipt or not product else kit.link(t("Sample"), product.sample_url)
     return kit.screen(
         rows.summary(t, book),
         kit.section(kit.plain(text, _BLURB)) if text else None,
+        kit.context(kit.plain(about, 600)) if about else None,
         kit.context(kit.plain(_facts(t, standing), 600)),
         kit.section(f"⚠ {warning}") if warning else None,
         kit.actions(*elements, sample, rows.wish_button(t, book) if card else None),
+        kit.actions(instead, *works.ways_on(t, found)),
         kit.context(note),
     )
 
@@ -85,13 +95,18 @@ def reserved(t: Translator, result: Reserved, preferences: Preferences) -> Scree
     )
 
 
-def not_reserved(t: Translator, standing: Standing, card: Card | None) -> Screen:
+def not_reserved(t: Translator, found: BookPage, card: Card | None) -> Screen:
     news = {
         LoanStatus.LOANABLE: t("There is no queue: you can borrow it now."),
         LoanStatus.READY: t("Your reservation is ready."),
         LoanStatus.LOANED: t("You have already borrowed this book."),
-    }.get(standing.book.status) or t("This book cannot be reserved just now.")
-    return kit.screen(kit.section(news), *page(t, standing, card).blocks)
+    }.get(found.standing.book.status) or t("This book cannot be reserved just now.")
+    return kit.screen(kit.section(news), *page(t, found, card).blocks)
+
+
+def not_reserved_yet(t: Translator, found: BookPage, card: Card) -> Screen:
+    news = t("That names no single e-book or audiobook, so nothing is reserved. Is this the one?")
+    return kit.screen(kit.section(news), *page(t, found, card).blocks)
 
 
 def cancelled(t: Translator, book: Book | None) -> Screen:
@@ -153,7 +168,7 @@ def _facts(t: Translator, standing: Standing) -> str:
         length = t("{hours} h {minutes} min", hours=hours, minutes=minutes) if product.minutes else None
         facts += [product.format_name, length, product.publisher and kit.cut(product.publisher, 80)]
     facts.append(t.plural("Loan period: {count} day", "Loan period: {count} days", days) if days else None)
-    if product and product.is_cost_free:
+    if standing.book.is_quota_free:
         facts.append(t("Does not count against your quota"))
     else:
         facts += [quotas.used(t, quota) for quota in standing.quotas if quota.limit]
@@ -168,6 +183,6 @@ def _frees_at(standing: Standing) -> datetime | None:
 
 def _full_quota(t: Translator, standing: Standing) -> str | None:
     frees_at = _frees_at(standing)
-    if frees_at and not (standing.product and standing.product.is_cost_free):
+    if frees_at and not standing.book.is_quota_free:
         return t("Your quota is used up. A place frees on {day}.", day=t.day(frees_at))
     return None

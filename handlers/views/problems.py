@@ -2,10 +2,11 @@
 
 from handlers import buttons
 from handlers.translator import N_, Translator
-from handlers.views import kit, linking, refusals, rows
+from handlers.views import kit, linking, refusals, rows, works
 from handlers.views.kit import Json, Screen
 from model import problems
 from model.problems import BadInput, LoginFailure, Mistake, PinLocked, Refused, WrongPin
+from model.refusals import ABOUT_THE_ISBN
 from services.courier import DeliveryInDoubt, NotDelivered
 from services.discovery.book_names import LONGEST_SEARCH
 from services.typed_text import LONGEST_TEXT
@@ -20,7 +21,6 @@ _MISTAKES = {
     Mistake.ISBN_LENGTH: N_(
         "That number is not an ISBN, which has 13 digits, or 10 in older books. Check it and try again."
     ),
-    Mistake.SEVERAL_BOOKS: N_("That holds more than one ISBN. Send one book at a time."),
     Mistake.LINK_WITHOUT_ISBN: N_("That link holds no ISBN. Copy the ISBN from the page instead."),
     Mistake.PERSONAL_NUMBER: N_(
         "That looks like a CPR number or a card number, so I have not searched for it. "
@@ -86,6 +86,12 @@ _PLAIN: dict[type[Exception], str] = {
 
 def sentence(t: Translator, error: Exception, reference: str) -> str:
     match error:
+        case problems.RefusedAndUnidentified():
+            why = t("If it is a printed book's ISBN, try again later: I cannot look those up just now.")
+            return f"{refusals.meaning(t, error.refusal)} {why}"
+        case Refused() if error.refusal.reason in ABOUT_THE_ISBN and not (error.book or t.setup.has_search):
+            why = t("Here I can find a book only by the ISBN of its e-book or audiobook.")
+            return f"{refusals.meaning(t, error.refusal)} {why}"
         case Refused():
             return refusals.meaning(t, error.refusal, error.frees_at)
         case BadInput():
@@ -101,6 +107,12 @@ def sentence(t: Translator, error: Exception, reference: str) -> str:
             return linking.needed(t)
         case problems.LoginFailed():
             return t(_LOGIN_FAILURES[error.cause])
+        case problems.OnlyElsewhere():
+            return works.why_not_here(t, error.work)
+        case problems.NotInCatalogue() if t.setup.has_search:
+            return t("The library's catalogue does not have it.") + " " + t("Try a search for its title.")
+        case problems.NotInCatalogue():
+            return t("Here I can find a book only by the ISBN of its e-book or audiobook.")
         case problems.Problem():
             return t(_PLAIN[type(error)])
     return f"{_failure(t, error)} " + t("Reference: {id}", id=reference)
@@ -121,6 +133,9 @@ def screen(t: Translator, error: Exception, reference: str, *, command: str, has
             elements = refusals.next_steps(t, error.refusal, error.book, has_card=has_card)
             if error.book and error.book.title:
                 return kit.screen(rows.summary(t, error.book, None), *kit.say(text, *elements).blocks)
+        case problems.OnlyElsewhere():
+            search = kit.button(t("Find a book"), buttons.Search())
+            return kit.screen(works.only_elsewhere(t, error.work), kit.actions(search))
         case problems.NotLinked():
             elements = [linking.link_button(t, command)]
         case WrongPin() | UpstreamError(service="BorChk") | BadInput(mistakes=(Mistake.PIN,)):

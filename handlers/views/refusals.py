@@ -6,7 +6,7 @@ from enum import Enum, auto
 
 from handlers import buttons
 from handlers.translator import N_, Translator
-from handlers.views import kit
+from handlers.views import kit, rows
 from handlers.views.kit import Json
 from model.books import Book
 from model.refusals import Reason, Refusal
@@ -14,10 +14,12 @@ from model.shelves import Part
 
 
 class Step(Enum):
+    EDITIONS = auto()
     HELP = auto()
     LINK = auto()
     LOG_IN = auto()
     LOANS = auto()
+    QUOTA_FREE = auto()
     RESERVATIONS = auto()
     RESERVE = auto()
     SEARCH = auto()
@@ -92,7 +94,7 @@ _WORDINGS = {
     Reason.PERIOD_QUOTA_FULL: Wording(
         N_("the patron's quota for the period is used up"),
         N_("You have made as many loans as the library allows in this period."),
-        (Step.WISH, Step.LOANS),
+        (Step.WISH, Step.LOANS, Step.QUOTA_FREE),
     ),
     Reason.OFFER_ENDED: Wording(
         N_("a ready reservation could not be borrowed"),
@@ -120,7 +122,7 @@ _WORDINGS = {
     Reason.LOAN_QUOTA_FULL: Wording(
         N_("the patron's loan quota is used up"),
         N_("You have as many loans of this kind as the library allows."),
-        (Step.WISH, Step.LOANS),
+        (Step.WISH, Step.LOANS, Step.QUOTA_FREE),
     ),
     Reason.FREE_LOAN_QUOTA_FULL: Wording(
         N_("the limit for loans outside the quota is reached"),
@@ -137,7 +139,7 @@ _WORDINGS = {
         N_(
             "You have already borrowed this book twice, which is the limit. Another edition may be available."
         ),
-        (Step.SEARCH,),
+        (Step.EDITIONS, Step.SEARCH),
     ),
     Reason.TOO_SOON_AGAIN: Wording(
         N_("too soon to borrow the title again"),
@@ -155,17 +157,17 @@ _WORDINGS = {
     Reason.UNKNOWN_ISBN: Wording(
         N_("unknown ISBN"),
         N_("No e-book or audiobook has that ISBN. They have other ISBNs than the printed book."),
-        (Step.SEARCH,),
+        (Step.EDITIONS, Step.SEARCH),
     ),
     Reason.NOT_OFFERED: Wording(
         N_("the title is not offered for loan"),
         N_("The library does not lend this edition. Another edition may be available."),
-        (Step.SEARCH,),
+        (Step.EDITIONS, Step.SEARCH),
     ),
     Reason.OUTSIDE_AGREEMENT: Wording(
         N_("the title is outside the agreement, or the client id is wrong"),
         N_("The library's agreement does not cover this. Another edition may be available."),
-        (Step.SEARCH, Step.HELP),
+        (Step.EDITIONS, Step.SEARCH, Step.HELP),
     ),
     Reason.NOT_LOANABLE: Wording(
         N_("the title cannot be borrowed just now"),
@@ -214,7 +216,7 @@ def for_staff(t: Translator, refusal: Refusal) -> str:
 
 def next_steps(t: Translator, refusal: Refusal, book: Book | None, *, has_card: bool) -> list[Json | None]:
     """The buttons that lead on from the refusal."""
-    offered = {
+    offered: dict[Step, Json | None] = {
         Step.LINK: kit.button(t("Link card again"), buttons.Link()),
         Step.LOG_IN: kit.button(t("Log in"), buttons.Link(f"/borrow {book.isbn}" if book else ""), "primary"),
         Step.LOANS: kit.button(t("My loans"), buttons.ListPage(Part.LOANS)),
@@ -225,6 +227,11 @@ def next_steps(t: Translator, refusal: Refusal, book: Book | None, *, has_card: 
     if has_card and t.setup.support_channel:
         offered[Step.HELP] = kit.button(t("Ask for help"), buttons.AskForHelp(refusal.code))
     if book:
-        offered[Step.RESERVE] = kit.button(t("Reserve"), buttons.ReserveAnyway(book.isbn), "primary")
+        reserve = kit.button(t("Reserve"), buttons.ReserveAnyway(book.isbn), "primary")
+        show = kit.button(t("Show"), buttons.Show(book.isbn))
+        offered[Step.RESERVE] = reserve if book.is_described else show
+        offered[Step.QUOTA_FREE] = rows.quota_free_button(t, book.medium)
         offered[Step.WISH] = kit.button(t("Add to wishlist"), buttons.Wish(book.isbn))
+    if book and t.setup.has_search:
+        offered[Step.EDITIONS] = kit.button(t("Other editions"), buttons.Editions(book.isbn))
     return [offered.get(step) for step in _WORDINGS[refusal.reason].steps]

@@ -5,11 +5,10 @@ from handlers.translator import Translator
 from handlers.views import kit
 from handlers.views.kit import Json
 from model.books import Book, LoanStatus
-from model.catalogue import Medium
+from model.catalogue import MEDIA, Medium
 from model.loans import Receipt, Reservation
-from model.refusals import Reason
-
-_QUOTA_FULL = (Reason.LOAN_QUOTA_FULL, Reason.PERIOD_QUOTA_FULL)
+from model.refusals import QUOTA_FULL
+from model.works import Kind
 
 
 def title(t: Translator, book: Book) -> str:
@@ -22,6 +21,29 @@ def medium(t: Translator, kind: Medium) -> str | None:
 
 def media(t: Translator, kind: Medium) -> str:
     return {Medium.EBOOK: t("E-books"), Medium.AUDIOBOOK: t("Audiobooks")}.get(kind) or t("Other")
+
+
+def format_name(t: Translator, book: Book) -> str:
+    kinds = {
+        Kind.PICTURE_BOOK: t("Picture book"),
+        Kind.COMIC: t("Comic"),
+        Kind.GRAPHIC_NOVEL: t("Graphic novel"),
+        Kind.PODCAST: t("Podcast"),
+    }
+    return kinds.get(book.kind) or medium(t, book.medium) or t("Unknown format")
+
+
+def edition(t: Translator, book: Book) -> str:
+    """What tells this edition from the others. It stands beside every button that can make a loan."""
+    if not book.is_described:
+        return medium(t, book.medium) or ""
+    language = book.language and (t.name_of_language(book.language) or kit.cut(book.language, 30))
+    return kit.joined(
+        format_name(t, book),
+        str(book.year) if book.year else t("Year unknown"),
+        language or t("Language unknown"),
+        t("Outside the quota") if book.is_quota_free else None,
+    )
 
 
 def authors(book: Book) -> str:
@@ -51,7 +73,7 @@ def status(t: Translator, book: Book) -> str:
             return t("Available now")
         case LoanStatus.RESERVABLE:
             return t("All copies are out")
-        case LoanStatus.NOT_LOANABLE if book.refusal and book.refusal.reason in _QUOTA_FULL:
+        case LoanStatus.NOT_LOANABLE if book.refusal and book.refusal.reason in QUOTA_FULL:
             return t("Your quota is used up")
         case LoanStatus.NOT_LOANABLE:
             return t("Cannot be borrowed or reserved just now")
@@ -59,26 +81,24 @@ def status(t: Translator, book: Book) -> str:
 
 
 def summary(t: Translator, book: Book, *lines: str | None) -> Json:
-    byline = kit.joined(authors(book), medium(t, book.medium))
+    byline = kit.joined(authors(book), edition(t, book))
     promise = t("It will be borrowed for you when it is ready") if book.auto_borrow else None
     return kit.titled(title(t, book), byline, *(lines or (status(t, book), promise)), image=book.cover_url)
 
 
 def main_button(t: Translator, book: Book, *, with_medium: bool = False) -> Json | None:
-    """The one right action."""
+    """The one right action. A book that is not described can only be looked at."""
 
     def label(alone: str, ebook: str, audiobook: str) -> str:
-        return (
-            {Medium.EBOOK: ebook, Medium.AUDIOBOOK: audiobook}.get(book.medium, alone)
-            if with_medium
-            else alone
-        )
+        if not with_medium or book.kind is Kind.PODCAST:
+            return alone
+        return {Medium.EBOOK: ebook, Medium.AUDIOBOOK: audiobook}.get(book.medium, alone)
 
     match book.status:
-        case LoanStatus.LOANABLE | LoanStatus.READY:
+        case LoanStatus.LOANABLE | LoanStatus.READY if book.is_described:
             text = label(t("Borrow"), t("Borrow e-book"), t("Borrow audiobook"))
             return kit.button(text, buttons.Borrow(book.isbn, int(t.now.timestamp())), "primary")
-        case LoanStatus.RESERVABLE:
+        case LoanStatus.RESERVABLE if book.is_described:
             text = label(t("Reserve"), t("Reserve e-book"), t("Reserve audiobook"))
             return kit.button(text, buttons.Reserve(book.isbn))
         case LoanStatus.RESERVED if not with_medium:
@@ -101,6 +121,8 @@ def actions_for(t: Translator, book: Book) -> list[Json | None]:
         return [main_button(t, book)]
     if book.auto_borrow:
         return [_cancel(t, book), kit.button(t("Do not borrow it for me"), buttons.AutoBorrowOff(book.isbn))]
+    if not book.is_described:
+        return [_cancel(t, book)]
     return [
         _cancel(t, book),
         kit.button(t("Borrow it for me when it is ready"), buttons.AutoBorrowOn(book.isbn)),
@@ -111,6 +133,12 @@ def wish_button(t: Translator, book: Book) -> Json:
     if book.on_wishlist:
         return kit.button(t("Remove from wishlist"), buttons.Unwish(book.isbn))
     return kit.button(t("Add to wishlist"), buttons.Wish(book.isbn))
+
+
+def quota_free_button(t: Translator, kind: Medium) -> Json | None:
+    """The way on from a full quota."""
+    listing = buttons.Results("", kind if kind in MEDIA else None, only_quota_free=True)
+    return kit.button(t("Outside my quota"), listing) if t.setup.has_search else None
 
 
 def _in_queue(t: Translator, reservation: Reservation) -> str:

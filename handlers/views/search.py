@@ -1,13 +1,15 @@
 """The search form and its results."""
 
+from dataclasses import replace
+
 from handlers import buttons
 from handlers.buttons import Form
 from handlers.translator import Translator
-from handlers.views import kit, rows
+from handlers.views import kit, rows, works
 from handlers.views.kit import Json, Screen
-from model.books import Book
 from model.catalogue import MEDIA
-from services.discovery.search import Results
+from services.discovery.book_names import LONGEST_SEARCH
+from services.discovery.search import Query, Results
 from services.typed_text import LONGEST_TEXT
 
 
@@ -19,37 +21,64 @@ def form(t: Translator) -> Json:
 
 def results(t: Translator, found: Results) -> Screen:
     query = found.query
-    labels = {None: t("All formats")} | {medium: rows.media(t, medium) for medium in MEDIA}
-    filters = [
-        kit.button(f"✓ {label}" if medium is query.medium else label, buttons.Results(query.text, medium))
-        for medium, label in labels.items()
-    ]
-    heading = t("Results for “{words}”", words=query.text)
-    nothing = t("No e-books or audiobooks were found. Check the spelling, or try fewer words.")
-    gaps = t("Some results or their availability could not be fetched. Search again in a moment.")
+    heading = t("Results for “{words}”", words=query.text) if query.text else t("Titles outside the quota")
+    shows_filters = found.has_hits or query.is_filtered
     return kit.screen(
         kit.titled(heading),
-        kit.actions(*filters) if found.works or query.medium else None,
-        *(block for number, work in enumerate(found.works) for block in _work(t, work, number)),
-        None if found.works else kit.section(nothing),
-        kit.context(gaps if found.is_partial else None),
+        kit.actions(*_filters(t, query)) if shows_filters else None,
+        _full_quota(t, found),
+        *(block for number, work in enumerate(found.works) for block in works.row(t, work, number)),
+        *([] if found.works else _nothing(t, found)),
+        kit.context(works.gaps(t) if found.is_partial else None),
         kit.context(rows.no_returns(t) if found.works else None),
-        *kit.pager(t, query.page, found.last_page, lambda to: buttons.Results(query.text, query.medium, to)),
+        *kit.pager(t, query.page, found.last_page, lambda to: _asking(replace(query, page=to))),
     )
 
 
-def _work(t: Translator, editions: tuple[Book, ...], number: int) -> list[Json | None]:
-    first = editions[0]
-    lines = [f"{rows.medium(t, book.medium)}: {rows.status(t, book)}" for book in editions]
-    cover = next((book.cover_url for book in editions if book.cover_url), None)
-    more = [
-        choice | {"text": kit.plain(f"{rows.medium(t, book.medium)}: {choice['text']['text']}")}
-        for book in editions
-        for choice in (kit.button(t("Details"), buttons.Show(book.isbn)), rows.wish_button(t, book))
-    ]
-    elements = [rows.main_button(t, book, with_medium=True) for book in editions]
-    return [
-        kit.DIVIDER,
-        kit.titled(rows.title(t, first), rows.authors(first), *lines, image=cover),
-        kit.actions(*elements, kit.menu(more), block_id=f"{kit.ROW}#{number}"),
-    ]
+def _filters(t: Translator, query: Query) -> list[Json]:
+    """One format is chosen, and each of the others is turned on and off by itself."""
+    first = replace(query, page=1)
+    formats = {None: t("All formats")} | {medium: rows.media(t, medium) for medium in MEDIA}
+    choices = [(label, each is query.medium, replace(first, medium=each)) for each, label in formats.items()]
+    is_available, is_free = query.only_available, query.only_quota_free
+    choices.append((t("Available now"), is_available, replace(first, only_available=not is_available)))
+    if query.text:
+        choices.append((t("Outside my quota"), is_free, replace(first, only_quota_free=not is_free)))
+    return [kit.button(f"✓ {label}" if is_on else label, _asking(to)) for label, is_on, to in choices]
+
+
+def _full_quota(t: Translator, found: Results) -> Json | None:
+    books = [book for work in found.works for book in work]
+    if not any(book.medium in found.full_quotas and not book.is_quota_free for book in books):
+        return None
+    media = ", ".join(rows.media(t, medium).lower() for medium in found.full_quotas)
+    text = t(
+        "Your quota for {media} is used up. *Outside my quota* shows what you can still borrow.", media=media
+    )
+    return kit.section(f"⚠ {text}")
+
+
+def _nothing(t: Translator, found: Results) -> list[Json | None]:
+    query = found.query
+    if query.page < found.last_page:
+        return [kit.section(t("Nothing on this page can be borrowed here. There is more on the next."))]
+    if query.page > 1:
+        return [kit.section(t("There is nothing more that can be borrowed here."))]
+    if found.spelling:
+        label = t("Search for “{words}”", words=kit.cut(found.spelling, 50))
+        other = kit.button(label, _asking(replace(query, text=found.spelling[:LONGEST_SEARCH])), "primary")
+        return [kit.section(t("Nothing was found with that spelling.")), kit.actions(other)]
+    if query.is_filtered:
+        can_widen = query.only_quota_free and query.text
+        wider = kit.button(t("All titles outside the quota"), _asking(replace(query, text="")))
+        return [
+            kit.section(t("Nothing was found with these filters.")),
+            kit.actions(wider if can_widen else None),
+        ]
+    if found.has_hits:
+        return [kit.section(t("The library's catalogue has it, but not in an edition that I can lend."))]
+    return [kit.section(t("No e-books or audiobooks were found. Check the spelling, or try fewer words."))]
+
+
+def _asking(query: Query) -> buttons.Results:
+    return buttons.Results(query.text, query.medium, query.page, query.only_available, query.only_quota_free)

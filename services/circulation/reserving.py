@@ -40,14 +40,15 @@ class Reserving:
         self._is_paused = is_paused
 
     async def reserve(
-        self, patron: Patron, isbn: str, *, even_if_free: bool = False
+        self, patron: Patron, isbn: str, *, even_if_free: bool = False, standing: Standing | None = None
     ) -> Reserved | NewLoan | Standing:
         """Join the queue. Gives the book's standing if there is none, and a loan if the lender made one.
 
         `even_if_free` is for a book that the lender calls free but has just refused to lend.
+        `standing` saves asking again, if it has just been read.
         """
         card = unblocked_card_of(patron)
-        standing = await self._holdings.standing(patron, isbn)
+        standing = standing or await self._holdings.standing(patron, isbn)
         status = standing.book.status
         if standing.needs_login:
             raise LoginLapsed

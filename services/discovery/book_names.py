@@ -86,23 +86,25 @@ class Words:
     text: str
 
 
-def read(text: str) -> Isbn | Words:
-    """An ISBN-13, or words that are safe to search for and to show."""
+def read(text: str) -> tuple[BookName, ...] | Words:
+    """The books that are named, at least one, or else words that are safe to search for and to show."""
     text = tidy(text).strip(_MARKS)
     unlabelled = _LABEL.sub(" ", text)
     bare = re.sub(r"[*_~`]", "", unlabelled).strip(_MARKS + ".,;:!?")
+    if names := names_in(text):
+        return names
     if links := " ".join(map(unquote, _MAY_BE_LINK.findall(text))):
         if found := _ISBN_13.findall(f"{links} {bare}") or _ISBN_10_IN_LINK.findall(links):
-            return _the_one(found)
+            return _at_least_one(found)
         if _LINK.search(links):
             raise BadInput(Mistake.LINK_WITHOUT_ISBN)
     if unlabelled == text and _CPR.fullmatch(bare):
         raise BadInput(Mistake.PERSONAL_NUMBER)
     digits = re.sub(r"[- .]", "", bare)
     if re.fullmatch(r"[0-9]{13}|[0-9]{9}[0-9Xx]", digits):
-        return _the_one([digits])
+        return _at_least_one([digits])
     if found := _isbns_among_words(text, bare):
-        return _the_one(found)
+        return _at_least_one(found)
     if holds_personal_number(bare):
         raise BadInput(Mistake.ISBN_LENGTH if digits.isdigit() else Mistake.PERSONAL_NUMBER)
     if len(text) > LONGEST_SEARCH:
@@ -179,8 +181,8 @@ def _isbns_among_words(text: str, bare: str) -> list[str]:
     return _ISBN_13.findall(bare) + labelled + [each for each in printed if isbn.is_valid(each)]
 
 
-def _the_one(candidates: list[str]) -> Isbn:
+def _at_least_one(candidates: list[str]) -> tuple[Isbn, ...]:
     valid = _valid(candidates)
-    if len(valid) != 1:
-        raise BadInput(Mistake.SEVERAL_BOOKS if valid else Mistake.CHECK_DIGIT)
-    return valid[0]
+    if not valid:
+        raise BadInput(Mistake.CHECK_DIGIT)
+    return tuple(valid)

@@ -28,7 +28,7 @@ _ID = re.compile(r"[!-~]{1,100}")
 
 
 class Fbi:
-    """The library's catalogue. Only `search` leaves out works that have no lendable edition."""
+    """The library's catalogue. Only `search` and `quota_free` leave out works with nothing to lend."""
 
     def __init__(
         self,
@@ -58,6 +58,11 @@ class Fbi:
         """Works that match a title or an author, with their e-books and audiobooks."""
         body = query.request(text, medium, offset, limit, quota_free=quota_free)
         return await self._ask("search", body, partial(replies.hits, medium=medium, quota_free=quota_free))
+
+    async def quota_free(self, medium: Medium | None = None, *, offset: int = 0, limit: int = 10) -> Hits:
+        """Works with an edition that does not count against a quota, newest first."""
+        page = await self._ask("cql", query.quota_free(medium, offset, limit), replies.cql_page)
+        return replies.lendable(page, medium, quota_free=True)
 
     async def spellings(self, text: str) -> tuple[str, ...]:
         """Other spellings of a search, likeliest first. They need not have digital hits."""

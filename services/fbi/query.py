@@ -11,6 +11,7 @@ from services.fbi.records import DIGITAL_TYPES
 MEMBERS_PER_PAGE = 50
 # JSON spends up to 12 bytes on a character, and FBI takes 10,000 bytes.
 _LONGEST_TEXT = 300
+_NEWEST_FIRST = [{"index": "sort.latestpublicationdate", "order": "DESC"}]
 
 _BOOK = """
 fragment Book on Work {
@@ -83,6 +84,14 @@ def request(text: str, medium: Medium | None, offset: int, limit: int, *, quota_
     )
 
 
+def quota_free(medium: Medium | None, offset: int, limit: int) -> bytes:
+    """The titles outside the quota, by the date of their latest edition."""
+    types = [name for name, (each, _) in DIGITAL_TYPES.items() if medium in (None, each)]
+    formats = _any_of(f'phrase.specificmaterialtype="{each}"' for each in types)
+    cql = f'term.canAlwaysBeLoaned="true" AND {formats}'
+    return _body(_BY_CQL + _BOOK, cql=cql, offset=offset, limit=limit, sort=_NEWEST_FIRST)
+
+
 def by_title(title: str, author: str, limit: int) -> bytes:
     """A search in every format."""
     words = {"title": title[:_LONGEST_TEXT]}
@@ -102,8 +111,7 @@ def by_creator(name: str, limit: int, *, only_digital: bool) -> bytes:
     cql = f'phrase.creator="{cql_text(name)}"'
     if only_digital:
         cql += " AND " + _any_of(f'phrase.specificmaterialtype="{each}"' for each in DIGITAL_TYPES)
-    sort = [{"index": "sort.latestpublicationdate", "order": "DESC"}]
-    return _body(_BY_CQL + _BOOK, cql=cql, offset=0, limit=limit, sort=sort)
+    return _body(_BY_CQL + _BOOK, cql=cql, offset=0, limit=limit, sort=_NEWEST_FIRST)
 
 
 def by_id(kind: str, value: str) -> bytes:

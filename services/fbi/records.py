@@ -9,6 +9,7 @@ from model.catalogue import Medium
 from model.works import Edition, Kind, SeriesPlace, Work
 from services.fbi.fields import field, texts
 from services.fbi.isbns import as_isbn13
+from services.markup import decoded
 
 DIGITAL_TYPES = {
     "e-bog": (Medium.EBOOK, Kind.BOOK),
@@ -39,8 +40,8 @@ def work(data: object) -> Work | None:
     editions = _newest_first([edition for record in records for edition in _editions(record)])
     covers = [edition.cover_url for edition in editions] + [_cover(record) for record in records]
     return Work(
-        title=titles[0],
-        authors=tuple(texts(data, "creators", "display")),
+        title=decoded(titles[0]),
+        authors=tuple(map(decoded, texts(data, "creators", "display"))),
         editions=editions,
         work_id=field(data, "workId", str),
         series=_places(data),
@@ -48,12 +49,18 @@ def work(data: object) -> Work | None:
         pids=frozenset(texts(data, "manifestations.all", "pid")),
         cover_url=next(filter(None, covers), None),
         is_in_print=any(_PRINTED_TYPES.intersection(_type_names(record)) for record in records),
+        languages={
+            name: language
+            for record in records
+            for language in texts(record, "languages.main", "isoCode")[:1]
+            for name in _isbns(record) + texts(record, "pid")
+        },
     )
 
 
 def _places(data: object) -> tuple[SeriesPlace, ...]:
     places = [
-        SeriesPlace(field(series, "title", str), field(series, "numberInSeries", str) or None)
+        SeriesPlace(decoded(field(series, "title", str)), field(series, "numberInSeries", str) or None)
         for series in field(data, "series", list)
     ]
     return tuple(dict.fromkeys(place for place in places if place.title))
@@ -141,7 +148,7 @@ def _year(record: object) -> int | None:
 
 def _narrators(record: object) -> tuple[str, ...]:
     names = [
-        field(person, "display", str)
+        decoded(field(person, "display", str))
         for person in field(record, "contributors", list)
         if "indlæser" in texts(person, "roles", "function.singular")
     ]

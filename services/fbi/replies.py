@@ -12,7 +12,11 @@ from services.upstream import Fault, MalformedReply, Unavailable
 
 def hits(reply: object, medium: Medium | None, *, quota_free: bool = False) -> Hits:
     """The works of a search that have a lendable edition of the sort that was asked for."""
-    page = search_page(reply)
+    return lendable(search_page(reply), medium, quota_free=quota_free)
+
+
+def lendable(page: Hits, medium: Medium | None, *, quota_free: bool) -> Hits:
+    """The page with only the editions of that sort, and only the works that have any."""
     works = []
     for each in page.works:
         # FBI's filters pick works, which still list their other editions.

@@ -24,7 +24,7 @@ async def test_a_books_page_has_what_is_needed_to_decide(world, patron, free):
         "1 of 5",
     ):
         assert fact in page
-    assert page.buttons == ["Borrow", "Sample", "Add to wishlist"]
+    assert page.buttons == ["Borrow", "Sample", "Add to wishlist", "Show audiobook"]
     assert page.covers
     assert page.surface["only_for"] == patron.id
     assert world.pubhub.calls["CreateLoan"] == 0
@@ -212,15 +212,27 @@ async def test_not_loanable_is_explained_by_a_full_quota_when_there_is_one(world
 async def test_an_outage_of_the_catalogue_alone_stops_no_loan(world, patron, free):
     world.pubhub.add("GetProduct", Fault.HTML)
     for _ in range(11):
-        assert "details cannot be fetched" in await patron.says(f"/borrow {free}")
+        assert "Pontoppidan · E-book · 2020 · Danish" in await patron.says(f"/borrow {free}")
     assert "You have borrowed" in await patron.clicks("Borrow")
+
+
+async def test_a_book_that_nobody_can_describe_is_not_offered(world, patron, free):
+    patron.card.wishlist[free] = world.clock()
+    world.pubhub.add("GetProduct", Fault.HTML)
+    world.fbi.add("*", Fault.HTML)
+    assert (await patron.says("/library wishlist")).buttons == ["Show", "Remove from wishlist"]
+    page = await patron.clicks("Show")
+    assert "details cannot be fetched" in page
+    assert "Borrow" not in page.buttons
+    world.fbi.clear()
+    assert "Borrow" in (await patron.clicks("Try again")).buttons
 
 
 async def test_an_unknown_status_gets_words_and_no_button_that_leads_back(world, patron, free):
     world.lender.status = lambda *_: 7
     page = await patron.says(f"/borrow {free}")
     assert "a status that I do not know" in page
-    assert page.buttons == ["Sample", "Add to wishlist"]
+    assert page.buttons == ["Sample", "Add to wishlist", "Show audiobook"]
 
 
 async def test_a_sample_opens_in_the_reader_or_the_player(world, patron, free):

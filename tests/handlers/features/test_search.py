@@ -6,7 +6,7 @@ from bot.sandbox.lender import MP3
 
 async def test_from_a_title_to_reading_in_one_command_and_two_clicks(world, patron, free):
     results = await patron.says("/borrow lykke-per")
-    assert results.buttons[3:] == ["Borrow e-book", "Borrow audiobook"]
+    assert results.buttons[5:] == ["Borrow e-book", "Borrow audiobook"]
     assert "Read" in (await patron.clicks("Borrow e-book")).buttons
     assert [loan.title.isbn for loan in patron.card.loans] == [free]
 

@@ -135,4 +135,7 @@ async def test_a_rows_menu_knows_whether_the_book_is_on_the_wishlist(world, patr
 async def test_a_screen_reader_hears_what_a_list_holds(world, patron, free):
     world.lender.lend(patron.card, free)
     heard = (await patron.says("/library loans")).surface["text"]
-    assert heard == "Loans (1)\nLykke-Per\nHenrik Pontoppidan · E-book\nYours until 10 February 2027 at 10:00"
+    assert heard == (
+        "Loans (1)\nLykke-Per\nHenrik Pontoppidan · E-book · 2020 · Danish\n"
+        "Yours until 10 February 2027 at 10:00"
+    )

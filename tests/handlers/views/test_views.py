@@ -11,12 +11,16 @@ import handlers
 from bot.sandbox import block_kit
 from handlers.translator import Setup, Translator
 from handlers.views import book as views
-from handlers.views import reminders, search
+from handlers.views import reminders, search, works
 from model.books import Book, LoanStatus, Standing
 from model.catalogue import Medium, Product
 from model.loans import Receipt
 from model.reminders import Reminder, ReminderKind
+from model.works import Edition, SeriesPlace, Work
 from services.clock import COPENHAGEN
+from services.discovery.book_lists import EditionList, Entry, NamedList
+from services.discovery.book_names import Isbn
+from services.discovery.book_pages import BookPage
 from services.discovery.search import Query, Results
 from services.lenders.pubhub import PubhubLender
 from tests.world import Clock, walk
@@ -80,8 +84,12 @@ def test_outside_text_stays_text_within_slacks_limits(name, more, url, status, m
     book = Book("1", status).described_by(product)
     loaned = replace(book, receipt=Receipt(None, more, None, url, url, url))
     found = Results(Query(name[:200] or "a"), ((replace(book, medium=Medium.EBOOK),),) * 5, 3, True)
+    edition = Edition("1", Medium.AUDIOBOOK, True, url, narrators=(more,))
+    work = Work(name or "a", (more,), (edition,), series=(SeriesPlace(name, more),), cover_url=url)
     for screen in (
-        views.page(T, Standing(book, product, 30), None),
+        views.page(T, BookPage(Standing(book, product, 30), work), None),
+        works.editions(T, EditionList("1", work, (book,) * 8, 2, 3)),
+        works.named(T, NamedList((Entry(Isbn("1"), work, (book,)), Entry(Isbn("1"), work, ())) * 5, 1, True)),
         search.results(T, found),
         reminders.message(T, [Reminder(kind, loaned)] * 90),
     ):

@@ -4,7 +4,9 @@ import graphql
 import pytest
 
 from bot.sandbox import samples
+from model.books import Availability, LoanStatus
 from model.catalogue import Medium
+from services.discovery import editions
 from services.fbi import SeriesPlace, query, replies, series
 
 
@@ -31,6 +33,7 @@ def every_request(work, text):
     return [
         query.request(text, None, 0, 5),
         query.request(text, Medium.EBOOK, 0, 5, quota_free=True),
+        query.quota_free(Medium.EBOOK, 0, 5),
         query.by_title(text, text, 5),
         query.by_isbns([work.print_isbn], 0, 20),
         query.by_creator(text, 20, only_digital=True),
@@ -85,6 +88,16 @@ def test_the_travel_guide_has_six_editions_with_the_newest_first(recording):
     assert guide.editions[1].pid == "870970-basis:61809988"
     assert guide.is_in_print
     assert {"9788756753524", "9788740088588", "9788740067156"} <= guide.isbns
+
+
+def test_of_the_travel_guide_the_e_book_of_2021_is_offered(recording):
+    guide = replies.work(recording("work-with-many-editions"))
+    live = {each.isbn: Availability(each.isbn, LoanStatus.LOANABLE, False) for each in guide.editions}
+    books = editions.as_books(guide, editions.by_preference(guide), live)
+    assert [(book.year, book.language) for book in editions.best_of_each_medium(books)] == [
+        (2021, "dan"),
+        (2022, "dan"),
+    ]
 
 
 def test_a_work_that_is_only_in_print_keeps_its_untyped_isbns(recording):
