@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test check soak bench
+.PHONY: install demo test test-slow check soak bench
 
 install: .venv/runs
 
@@ -9,7 +9,10 @@ demo: .venv/runs
 	$(BIN)/pubhub-bot demo $(ARGS)
 
 test: .venv/tests
-	$(BIN)/pytest -n auto --maxprocesses 4 $(ARGS)
+	$(BIN)/pytest -n auto --maxprocesses 4 -m "not slow" $(ARGS)
+
+test-slow: .venv/tests
+	$(BIN)/pytest -n auto --maxprocesses 4 -m slow $(ARGS)
 
 check: .venv/tests
 	$(BIN)/ruff check .

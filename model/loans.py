@@ -23,6 +23,7 @@ class Receipt:
     reader_url: str | None = field(default=None, repr=False)  # Where it opens as an e-book.
     player_url: str | None = field(default=None, repr=False)  # Where it opens as an audiobook.
     last_day: date | None = None  # Set where loans run to the end of a day, in no time zone in particular.
+    began: datetime | None = None  # Set where a new loan is remembered from its receipt alone.
 
 
 @dataclass(frozen=True)

@@ -120,6 +120,18 @@ async def test_a_reservation_that_was_not_copied_is_said_once_to_be_left_behind(
     assert (await reader.says("/library reservations")).text.count("Kongens fald") == 1
 
 
+async def test_a_reservation_that_was_copied_and_then_borrowed_in_the_app_is_not_left_behind(
+    world, reader, out
+):
+    await switch(world)
+    account = world.lender.account_of(reader.login)
+    world.lender.make_ready(account.holds[out])
+    world.lender.lend(account, out)
+    await reader.logs_in()
+    await world.passes(days=1, every=HALF_DAY)
+    assert (reader.dms, "Kongens fald" in await reader.says("/library reservations")) == ([], False)
+
+
 async def test_someone_who_never_logs_in_does_not_keep_pubhub_for_ever(world, reader):
     await switch(world)
     await world.passes(days=92, every=timedelta(days=2))

@@ -53,6 +53,7 @@ class Handover:
         old = {each.isbn: each for each in await self.lenders.of(former).reservations(former)}
         copies = {each.isbn: each for each in await self.lenders.of(card).reservations(card)}
         moved = [isbn for isbn in old if isbn and isbn in copies]
+        borrowed = {loan.isbn for loan in await self.lenders.of(card).loans(card)}
         chosen = await auto_borrows.of_card(self.db, former)
         for isbn in moved:
             if former.reservation_key(old[isbn]) in chosen:
@@ -61,5 +62,5 @@ class Handover:
             self.db, former, card, {former.offer_key(old[x]): card.offer_key(copies[x]) for x in moved}
         )
         await auto_borrows.remove(self.db, former, chosen)
-        await memory.mark_moved(self.db, former, moved, self.clock())
+        await memory.mark_moved(self.db, former, {*moved, *borrowed.intersection(old)}, self.clock())
         await cards.mark_queue_matched(self.db, former)

@@ -48,7 +48,8 @@ class Lists:
         """Remember a loan that was just made, which the lender's list may be slow to show."""
         if book.receipt and self._lenders.of(card).abilities.needs_live_login:
             now = self._clock()
-            loan = Loan(book.isbn, book.title, book.authors, None, book.medium, False, now, book.receipt)
+            began = book.receipt.began or now
+            loan = Loan(book.isbn, book.title, book.authors, None, book.medium, False, began, book.receipt)
             await memory.add_loan(self._db, card, loan, now)
 
     async def _remember_reservations(self, card: Card, listed: Sequence[Reservation]) -> None:

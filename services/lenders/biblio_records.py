@@ -25,7 +25,7 @@ def loan(record: biblio.Loan, opens_at: str | None) -> Loan:
         medium=_MEDIA.get(record.material_type, Medium.UNKNOWN),
         is_subscription=record.is_quota_free,
         began=record.start,
-        receipt=Receipt(record.end, record.id, None, None, opens_at, opens_at, record.last_day),
+        receipt=Receipt(record.end, record.id, None, None, opens_at, opens_at, record.last_day, record.start),
     )
 
 

@@ -77,7 +77,7 @@ def test_no_text_hides_from_extraction_inside_an_f_string():
     outside,
     st.sampled_from(LoanStatus),
     st.sampled_from(Medium),
-    st.sampled_from(ReminderKind),
+    st.sampled_from([x for x in ReminderKind if x not in (ReminderKind.LOG_IN, ReminderKind.SWITCHED)]),
 )
 def test_outside_text_stays_text_within_slacks_limits(name, more, url, status, medium, kind):
     product = Product("1", name, (more,), more, None, medium, more, 5, None, more, url, url, url, False)

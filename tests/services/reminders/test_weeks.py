@@ -3,29 +3,54 @@
 import asyncio
 import random
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from contextlib import AsyncExitStack
 from datetime import timedelta
+from itertools import pairwise
 
 import pytest
 
 from bot.sandbox import samples
 from bot.sandbox.faults import Fault
-from bot.sandbox.lender import CANCELLED, QUEUED, READY, Title
+from bot.sandbox.lender import CANCELLED, QUEUED, READY, REDEEMED, Title
 from services.clock import COPENHAGEN
 from tests.world import Shown, copenhagen
 
 STEP = timedelta(minutes=30)
 HOUR, DAY = timedelta(hours=1), timedelta(days=1)
-HEADINGS = {"Last call": "last call", "Your reservation": "ready", "Your loan": "loan"}
+HEADINGS = {
+    "Last call": "last call",
+    "Your reservation": "ready",
+    "Your loan": "loan",
+    "The loan": "borrowed",
+    "Reserve th": "left behind",
+}
+MOST = {"loan": 2, "ready": 1, "last call": 1, "early": 1, "borrowed": 1, "left behind": 1, "switched": 1}
+pytestmark = pytest.mark.slow
 TROUBLES = [
     ("pubhub", "*", Fault.HTML),
     ("pubhub", "*", Fault.DROP_REPLY),
+    ("biblio", "*", Fault.HTML),
+    ("biblio", "*", Fault.DROP_REPLY),
     ("slack", "*", Fault.HTML),
     ("slack", "chat.postMessage", Fault.DROP_REPLY),
     ("slack", "chat.postMessage", Fault.DROP_REQUEST),
     ("slack", "chat.postMessage", Fault.RATE_LIMIT),
 ]
+
+
+def is_night(moment):
+    return not 8 <= moment.astimezone(COPENHAGEN).hour < 21
+
+
+def is_true(kind, thing, now):
+    if kind == "loan":
+        return thing.ends > now
+    if kind == "borrowed":
+        return thing.status == REDEEMED
+    if kind == "left behind":
+        return thing.status not in (QUEUED, READY, REDEEMED)
+    return thing.status == READY and thing.expires > now
 
 
 class Weeks:
@@ -36,7 +61,7 @@ class Weeks:
         self.sent = Counter()
         self.calm_for = timedelta()
         self.trouble_ends = world.clock()
-        self.owed = 0
+        self.owed = self.kills = 0
         world.lender.loan_quota = world.lender.reservation_quota = 99
         world.slack.on_show = self.judge
 
@@ -68,16 +93,17 @@ class Weeks:
         if who not in [patron.id for patron in self.patrons]:
             return
         now, kind = self.world.clock(), None
-        self.sent["at night", who] += not 8 <= now.astimezone(COPENHAGEN).hour < 21
+        self.sent["at night", who] += is_night(now) and not self.cannot_wait(who, Shown(surface))
         for line in Shown(surface).text.splitlines():
             kind = next((each for heading, each in HEADINGS.items() if line.startswith(heading)), kind)
             if found := re.fullmatch(r"\*(Book\d+)\*", line):
                 thing = self.things[found[1]]
-                is_live = (
-                    thing.ends > now if kind == "loan" else thing.status == READY and thing.expires > now
-                )
-                self.sent["stale", found[1]] += not is_live
+                self.sent["stale", found[1]] += not is_true(kind, thing, now)
                 self.sent[kind, found[1]] += 1
+
+    def cannot_wait(self, who, shown):
+        """With a card, every deadline here is found long before its night."""
+        return False
 
     def check_none_missed(self):
         """After two calm hours of daytime, everything whose time has come must have been told."""
@@ -85,7 +111,7 @@ class Weeks:
         if self.calm_for < 2 * HOUR or not 9 <= now.astimezone(COPENHAGEN).hour < 20:
             return
         for name, thing in self.things.items():
-            if now < self.known_from[name] + STEP:
+            if not self.must_be_known(name):
                 continue
             if hasattr(thing, "ends") and now < thing.ends < now + 3 * DAY - STEP:
                 self.owed += 1
@@ -98,10 +124,14 @@ class Weeks:
                 assert self.sent["ready", name] or self.sent["last call", name], name
                 assert self.sent["last call", name] or thing.expires > now + 6 * HOUR - STEP, name
 
-    def stir(self):
+    def must_be_known(self, name):
+        return self.world.clock() >= self.known_from[name] + STEP
+
+    async def stir(self):
         world, now = self.world, self.world.clock()
         if now >= self.trouble_ends:
             world.pubhub.clear()
+            world.biblio.clear()
             world.slack.faults.clear()
             self.calm_for += STEP
             if self.random.random() < 0.06:
@@ -129,6 +159,97 @@ class Weeks:
             self.calm_for = timedelta()
         return was_killed
 
+    async def pass_a_week(self):
+        async with AsyncExitStack() as stack:
+            workers = [await stack.enter_async_context(self.world.another_bot()) for _ in range(2)]
+            for _ in range(7 * DAY // STEP):
+                self.world.clock.now += STEP
+                await self.stir()
+                if self.random.random() < 0.15 and self.calm_for:
+                    self.kills += await self.kill_in_mid_post(workers[0])
+                await asyncio.gather(*(worker.services.reminders.tick() for worker in workers))
+                self.check_none_missed()
+
+    def check_the_whole(self):
+        assert {key: count for key, count in self.sent.items() if count > MOST.get(key[0], 0)} == {}
+        assert {kind for (kind, _), count in self.sent.items() if count} >= {"loan", "ready", "last call"}
+        assert self.owed > 200
+        assert self.kills > 2
+
+
+class WeeksWithASwitch(Weeks):
+    """After the switch a login lasts a day, and people renew it only now and then."""
+
+    def __init__(self, world, patrons, seed):
+        super().__init__(world, patrons, seed)
+        self.logged_in_at = {}
+        self.asked_at = defaultdict(list)
+        self.at_pubhub = None
+        self.remembered = set()
+        self.reminded_without_a_token = self.calls_with_a_dead_token = 0
+
+    async def switch(self):
+        world, login = self.world, self.world.sandbox.login
+        for faults in (world.pubhub, world.biblio, world.slack.faults):
+            faults.clear()
+        world.sandbox.biblio.copy_queue()
+        await world.switch_to_biblio()
+        world.lender.loan_quota = world.lender.reservation_quota = world.lender.period_quota = 99
+        self.at_pubhub, self.calm_for = set(self.things), timedelta()
+        for patron in self.patrons:
+            patron.card = world.lender.account_of(patron.login)
+            for name, thing in self.things.items():
+                if thing in patron.login.holds.values() and thing.title.isbn in patron.card.holds:
+                    self.things[name] = patron.card.holds[thing.title.isbn]
+                    self.at_pubhub.remove(name)
+        live_token = login.live_token
+
+        def counting(request):
+            self.calls_with_a_dead_token += live_token(request) is None
+            return live_token(request)
+
+        login.live_token = counting
+
+    async def stir(self):
+        await super().stir()
+        if self.at_pubhub is not None and self.calm_for and self.random.random() < 0.04:
+            patron = self.random.choice(self.patrons)
+            self.logged_in_at[patron.id] = self.world.clock()
+            assert "You are logged in" in await patron.logs_in()
+
+    def judge(self, who, surface):
+        shown = Shown(surface)
+        if surface.get("channel") != f"D{who}":
+            self.world.seen[who].append(shown)
+            return
+        super().judge(who, surface)
+        self.sent["switched", who] += "changed its lending system" in shown
+        if "Log in again" in shown:
+            self.asked_at[who].append(self.world.clock())
+        if "soon" in shown and self.remembered & set(re.findall(r"Book\d+", shown.text)):
+            self.reminded_without_a_token += self.token_age(who) > DAY
+
+    def cannot_wait(self, who, shown):
+        """A login at night can bring to light a deadline that passes before the morning."""
+        named = [self.things[name] for name in re.findall(r"Book\d+", shown.text)]
+        deadlines = [getattr(thing, "ends", None) or thing.expires for thing in named]
+        is_tonight = any(is_night(each) and each - self.world.clock() < 11 * HOUR for each in deadlines)
+        return is_tonight and self.token_age(who) < 11 * HOUR
+
+    def token_age(self, who):
+        return self.world.clock() - self.logged_in_at.get(who, self.world.clock() - 99 * DAY)
+
+    def must_be_known(self, name):
+        """A loan that was once seen is owed its reminders. A reservation is watched only with a token."""
+        thing = self.things[name]
+        if self.at_pubhub is None or name in self.at_pubhub:
+            return super().must_be_known(name)
+        owner = next(x for x in self.patrons if thing in (*x.card.loans, *x.card.holds.values()))
+        is_seen = super().must_be_known(name) and 2 * HOUR <= self.token_age(owner.id) < DAY - STEP
+        if is_seen and hasattr(thing, "ends"):
+            self.remembered.add(name)
+        return is_seen or name in self.remembered
+
 
 @pytest.mark.parametrize(
     ("database_url", "seed", "start"),
@@ -137,20 +258,26 @@ class Weeks:
 )
 async def test_no_reminder_is_duplicated_stale_or_missed(world, seed, start):
     world.clock.now = copenhagen(*start)
-    weeks, kills = Weeks(world, [await world.patron() for _ in range(3)], seed), 0
+    weeks = Weeks(world, [await world.patron() for _ in range(3)], seed)
     for _ in range(3):
-        async with AsyncExitStack() as stack:
-            workers = [await stack.enter_async_context(world.another_bot()) for _ in range(2)]
-            for _ in range(7 * DAY // STEP):
-                world.clock.now += STEP
-                weeks.stir()
-                if weeks.random.random() < 0.15 and weeks.calm_for:
-                    kills += await weeks.kill_in_mid_post(workers[0])
-                await asyncio.gather(*(worker.services.reminders.tick() for worker in workers))
-                weeks.check_none_missed()
+        await weeks.pass_a_week()
+    weeks.check_the_whole()
 
-    most = {"stale": 0, "loan": 2, "ready": 1, "last call": 1, "early": 1, "at night": 0}
-    assert {key: count for key, count in weeks.sent.items() if count > most[key[0]]} == {}
-    assert {kind for (kind, _), count in weeks.sent.items() if count} >= {"loan", "ready", "last call"}
-    assert weeks.owed > 200
-    assert kills > 2
+
+@pytest.mark.parametrize(
+    ("database_url", "seed", "start"),
+    [("sqlite", 3, (2027, 10, 18, 10)), ("postgresql", 4, (2027, 3, 15, 10))],
+    indirect=["database_url"],
+)
+async def test_nor_across_a_switch_to_biblio_with_logins_that_lapse(world, seed, start):
+    world.clock.now = copenhagen(*start)
+    weeks = WeeksWithASwitch(world, [await world.patron() for _ in range(3)], seed)
+    await weeks.pass_a_week()
+    await weeks.switch()
+    for _ in range(3):
+        await weeks.pass_a_week()
+    weeks.check_the_whole()
+    assert weeks.reminded_without_a_token > 0
+    assert weeks.calls_with_a_dead_token == 0
+    gaps = [later - earlier for times in weeks.asked_at.values() for earlier, later in pairwise(times)]
+    assert min(gaps) >= 7 * DAY
