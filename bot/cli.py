@@ -14,6 +14,7 @@ import typer
 from bot import demo as demos
 from bot import doctor as checks
 from bot import env_file, logs, progress, running, wiring
+from bot import manifest as manifests
 from bot.env_file import SettingsError
 from bot.sandbox import samples
 from bot.settings import (
@@ -23,6 +24,7 @@ from bot.settings import (
     FOR_ROTATING,
     FOR_WORKER,
     SHORTEST_KEY,
+    ManifestSettings,
     SchedulerSettings,
     Settings,
     StoreSettings,
@@ -46,14 +48,16 @@ def _run(work: Coroutine[None, None, None]) -> None:
         with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
             runner.run(work)
     except SettingsError as error:
-        lines = "".join(f"\n  {problem}" for problem in error.problems)
-        sys.exit(
-            f"The settings need attention:{lines}\nSet them in the environment or in .env (see .env.example)."
-        )
+        sys.exit(_needing_attention(error))
     except StorageError as error:
         sys.exit(str(error))
     except DATABASE_ERRORS as error:
         sys.exit(f"The database cannot be used: {describe(error)}. Check DATABASE_URL.")
+
+
+def _needing_attention(error: SettingsError) -> str:
+    lines = "".join(f"\n  {problem}" for problem in error.problems)
+    return f"The settings need attention:{lines}\nSet them in the environment or in .env (see .env.example)."
 
 
 def _server_settings(overrides: dict[str, str] | None = None, *, reminds: bool = True) -> Settings:
@@ -174,7 +178,7 @@ def doctor() -> None:
             async for finding in checks.examine(bot, card):
                 failures += bool(finding.remedy)
                 remedy = f"\n      {finding.remedy}" if finding.remedy else ""
-                verdict = "FAIL" if remedy else "ok" if finding.was_checked else "skip"
+                verdict = finding.verdict
                 typer.echo(f"{verdict:5} {finding.subject}: {finding.text}{remedy}")
         if failures:
             raise typer.Exit(1)
@@ -187,6 +191,31 @@ def doctor() -> None:
     typer.echo("ok    Settings: complete")
     card = _secret("Number of a test card (hidden; Enter to skip): ") if settings.takes_cards else ""
     _run(run(settings, card))
+
+
+@cli.command()
+def manifest(
+    http: Annotated[
+        bool | None,
+        typer.Option("--http/--socket-mode", help="By default the mode that `serve` would run in."),
+    ] = None,
+    unfurl: Annotated[
+        list[str] | None,
+        typer.Option(metavar="DOMAIN", help="Unfurl its links, besides LIBRARY_URL's. It can be repeated."),
+    ] = None,
+    link: Annotated[bool, typer.Option(help="Print a link that creates the app instead.")] = False,
+) -> None:
+    """Print the Slack manifest that fits the settings. Needs no token."""
+    try:
+        settings = ManifestSettings.load(unused={name.upper() for name in StoreSettings.model_fields})
+        content = manifests.for_settings(settings, http=http, unfurl=unfurl or ())
+    except SettingsError as error:
+        sys.exit(_needing_attention(error))
+    except ValueError as error:
+        sys.exit(f"--unfurl: {error}")
+    if settings.library_url and not manifests.domain_of(settings.library_url):
+        typer.echo("LIBRARY_URL's host is left out: Slack cannot unfurl it.", err=True)
+    typer.echo(manifests.as_link(content) if link else manifests.as_yaml(content).rstrip())
 
 
 @cli.command()

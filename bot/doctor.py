@@ -7,8 +7,8 @@ from collections.abc import AsyncIterator
 import aiohttp
 from yarl import URL
 
-from bot import library_checks, running, socket_mode, web
-from bot.findings import Failed, Finding, Skipped
+from bot import library_checks, manifest, running, socket_mode, web
+from bot.findings import Failed, Finding, Noted, Skipped
 from bot.wiring import Bot
 from handlers.slack import SLACK_ERRORS
 from services import upstream
@@ -18,7 +18,7 @@ from services.upstream import Unavailable, UpstreamError
 from storage import schema
 from storage.database import DATABASE_ERRORS, StorageError, describe
 
-SCOPES = {"commands", "chat:write", "im:write", "im:history", "users:read", "channels:read", "groups:read"}
+_UPDATE_THE_APP = "Paste what `pubhub-bot manifest` prints under the app's App Manifest, and reinstall it."
 _NETWORK_REMEDIES = {
     upstream.UNTRUSTED_CERTIFICATE: (
         "If a proxy or a firewall opens encrypted traffic, set SSL_CERT_FILE in the environment (not in "
@@ -39,6 +39,7 @@ async def examine(bot: Bot, card: str | None) -> AsyncIterator[Finding]:
         ("Database and key", "DATABASE_URL", _database),
         ("Web server", "HOST and PORT", _web_server),
         ("Slack token and scopes", "SLACK_BOT_TOKEN", _slack),
+        ("Slack features", "SLACK_BOT_TOKEN", _slack_features),
         ("Socket Mode", "SLACK_APP_TOKEN (it needs the scope connections:write)", _socket_mode),
         ("Support channel", "SUPPORT_CHANNEL, and /invite the bot to the channel", _channel),
         ("Link page", "PUBLIC_URL", _link_page),
@@ -49,6 +50,8 @@ async def examine(bot: Bot, card: str | None) -> AsyncIterator[Finding]:
             yield Finding(subject, await check(bot))
         except Failed as failure:
             yield Finding(subject, *failure.args)
+        except Noted as note:
+            yield Finding(subject, str(note), is_note=True)
         except Skipped as reason:
             yield Finding(subject, str(reason), was_checked=False)
         except (UpstreamError, *SLACK_ERRORS) as error:
@@ -119,12 +122,40 @@ async def _slack(bot: Bot) -> str:
     identity = await bot.courier.slack.identity()
     if identity["is_enterprise_install"]:
         raise Failed("the token is for a whole organisation", running.ORG_WIDE_REMEDY)
-    granted = {name.lower(): value for name, value in identity.headers.items()}.get("x-oauth-scopes", "")
-    if missing := SCOPES - set(granted.replace(" ", "").split(",")):
-        raise Failed(
-            f"lacks {', '.join(sorted(missing))}", "Apply manifest.yml to the app, and reinstall it."
-        )
+    if missing := set(manifest.SCOPES) - await _granted_scopes(bot):
+        raise Failed(f"lacks {', '.join(sorted(missing))}", _UPDATE_THE_APP)
     return f"installed in {identity['team']}"
+
+
+async def _slack_features(bot: Bot) -> str:
+    """Slack tells a bot its scopes, but not its events or shortcuts. Those came with the scope for Share."""
+    try:
+        granted = await _granted_scopes(bot)
+    except SLACK_ERRORS:
+        raise Skipped("it needs a working bot token") from None
+    gaps = []
+    if manifest.SHARING_SCOPE not in granted:
+        gaps.append(
+            f"The app lacks {manifest.SHARING_SCOPE}, so Share works only where the bot is invited. It then "
+            "probably also lacks the event message.im (answers to DMs) and the shortcut find_book."
+        )
+    lacking = [scope for scope in manifest.UNFURLING_SCOPES if scope not in granted]
+    domain = manifest.domain_of(bot.settings.library_url)
+    if lacking and domain:
+        gaps.append(f"Links to {domain} do not unfurl without {' and '.join(lacking)}.")
+    elif lacking and gaps:
+        gaps.append(f"No link unfurls without {' and '.join(lacking)}, which `manifest --unfurl` asks for.")
+    if gaps:
+        raise Noted(" ".join((*gaps, _UPDATE_THE_APP)))
+    return (
+        "has the scope for Share; unfurling is off" if lacking else "has the scopes for Share and unfurling"
+    )
+
+
+async def _granted_scopes(bot: Bot) -> set[str]:
+    identity = await bot.courier.slack.identity()
+    granted = {name.lower(): value for name, value in identity.headers.items()}.get("x-oauth-scopes", "")
+    return set(granted.replace(" ", "").split(","))
 
 
 async def _socket_mode(bot: Bot) -> str:

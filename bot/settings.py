@@ -244,3 +244,14 @@ class SchedulerSettings(Settings):
     @classmethod
     def _missing_together(cls, values: Mapping[str, str]) -> list[str]:
         return setups.missing_for_library(values)
+
+
+class ManifestSettings(StoreSettings):
+    """All that `manifest` reads. It runs before the app, and so any token, exists."""
+
+    secret_key: str = ""
+    slack_signing_secret: str = ""
+    slack_app_token: str = ""
+    public_url: BaseUrl | None = None
+    library_url: Url | None = None
+    default_language: Language | None = None

@@ -34,6 +34,7 @@ from services.courier import Courier
 from services.discovery.book_lists import BookLists
 from services.discovery.book_pages import BookPages
 from services.discovery.full_quotas import FullQuotas
+from services.discovery.previews import Previews
 from services.discovery.search import Search
 from services.lenders import Lender, Lenders
 from services.lenders.biblio import BiblioLender
@@ -187,6 +188,7 @@ def _services(
         book_pages=BookPages(search, holdings, full_quotas),
         book_lists=BookLists(search, catalogue, lenders, holdings),
         full_quotas=full_quotas,
+        previews=Previews(search, lenders),
         reminders=Reminders(db, Visitor(db, reader, actor), pacer, pace.visitors, clock),
         support=SupportDesk(db, lenders, lists, patrons, clock),
         reports=Reports(db, lenders, clock),

@@ -131,6 +131,16 @@ class Unwish(BookButton):
     action = "unwish"
 
 
+class Share(BookButton):
+    action = "share"
+
+
+class OpenShared(TextButton):
+    """On a card that everyone sees. Its text names the book: an ISBN, or an id in the catalogue."""
+
+    action = "open_shared"
+
+
 # Lists and search.
 
 

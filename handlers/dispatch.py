@@ -61,6 +61,7 @@ class Dispatcher:
         self.app.command(anything)(self._listener(read.command))
         self.app.action(anything)(self._listener(read.click))
         self.app.view(anything)(self._listener(read.form))
+        self.app.shortcut(anything)(self._listener(read.shortcut))
         self.app.event(anything)(self._listener(read.event))
 
     def _listener(self, read: Callable[[Json], Incoming]) -> Listener:

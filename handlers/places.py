@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from handlers.buttons import ListPage
 from handlers.slack import SLACK_ERRORS, Slack
 from handlers.translator import Translator
-from handlers.views import kit, reminders
+from handlers.views import kit, reminders, talking
 from handlers.views.kit import Json, Screen
 from model.patrons import Invitation
 from model.shelves import Part
@@ -30,8 +30,14 @@ class Place:
     user_id: str
     trigger_id: str | None
 
+    @property
+    def shared_channel(self) -> str | None:
+        """The channel that the person is in, where a book can be shared. A DM is none."""
+        return None
+
     async def show(self, t: Translator, screen: Screen, *, aside: bool = False) -> None:
         """Show an answer. `aside` leaves a clicked message standing, so that the person can try again."""
+        screen = screen.as_answer()
         try:
             try:
                 was_shown = await self.put(t, screen, aside=aside)
@@ -77,13 +83,15 @@ class Place:
         return Invitation(self.user_id, command, None, replaces=False)
 
     def _marked(self, form: Json, command: str) -> Json:
+        return form | {"private_metadata": json.dumps(self._origin(command))}
+
+    def _origin(self, command: str) -> Json:
         back = self.invitation(command)
-        origin = {
+        return {
             "response_url": back.response_url,
             "replaces": back.replaces and bool(command),
             "wanted": command,
         }
-        return form | {"private_metadata": json.dumps(origin)}
 
 
 class Nowhere(Place):
@@ -94,18 +102,61 @@ class Nowhere(Place):
 
 
 @dataclass(frozen=True)
+class SharedLinks(Nowhere):
+    """Links in a message, or in one that is being typed. Both are known by the same two values."""
+
+    unfurl_id: str
+    source: str
+
+    async def unfurl(self, cards: Mapping[str, Screen]) -> None:
+        unfurls = {url: {"blocks": card.blocks} for url, card in cards.items()}
+        await self.slack.write(
+            "chat.unfurl", {"unfurl_id": self.unfurl_id, "source": self.source, "unfurls": unfurls}
+        )
+
+
+class DirectMessage(Place):
+    """A message to the bot, which is answered with one."""
+
+    def made_ready(self, t: Translator) -> Place:
+        return ReplyToMessage(self.slack, self.user_id, None, t)
+
+
+@dataclass(frozen=True)
+class ReplyToMessage(Place):
+    """A message brings no trigger, so a form is offered behind a button."""
+
+    t: Translator
+
+    async def open_form(self, form: Json, command: str = "") -> None:
+        await self.show(self.t, talking.way_to_form(self.t, form, command))
+
+
+@dataclass(frozen=True)
 class Conversation(Place):
     """A command, or a click in a message. The answer is ephemeral, and may replace that message."""
 
     response_url: str = field(repr=False)
     replaces: bool
+    channel: str = field(default="", kw_only=True)
+    is_lasting: bool = field(default=False, kw_only=True)  # It began with a DM, so each answer is a DM.
+
+    @property
+    def shared_channel(self) -> str | None:
+        return self.channel if self.channel.startswith(("C", "G")) else None
 
     async def put(self, t: Translator, screen: Screen, *, aside: bool) -> bool:
-        await self.slack.respond(self.response_url, screen, replace=self.replaces and not aside)
+        replace = self.replaces and not aside
+        if self.is_lasting and not replace:
+            return False
+        await self.slack.respond(self.response_url, screen, replace=replace)
         return True
 
     def invitation(self, command: str) -> Invitation:
         return Invitation(self.user_id, command, self.response_url, self.replaces)
+
+    def _origin(self, command: str) -> Json:
+        return super()._origin(command) | {"channel": self.channel, "is_lasting": self.is_lasting}
 
 
 @dataclass(frozen=True)
@@ -165,6 +216,10 @@ class Home(Place):
         return Modal(self.slack, self.user_id, None, opened["view"]["id"])
 
 
+class Thread(Home):
+    """A shortcut on a reply in a thread. No answer can be posted there, so it gets a modal, as Home does."""
+
+
 @dataclass(frozen=True)
 class ModalOverHome(Home):
     """The modal that is being opened to answer a click on Home."""
@@ -186,6 +241,10 @@ class SubmittedForm(Place):
     origin: Place
     field_names: frozenset[str]
     ack: asyncio.Future[Json]
+
+    @property
+    def shared_channel(self) -> str | None:
+        return self.origin.shared_channel
 
     async def put(self, t: Translator, screen: Screen, *, aside: bool) -> bool:
         stays_open = isinstance(self.origin, Modal)
@@ -227,6 +286,10 @@ class Prefaced(Place):
     @classmethod
     def around(cls, inner: Place, preface: Screen) -> "Prefaced":
         return cls(inner.slack, inner.user_id, inner.trigger_id, inner, preface)
+
+    @property
+    def shared_channel(self) -> str | None:
+        return self.inner.shared_channel
 
     async def show(self, t: Translator, screen: Screen, *, aside: bool = False) -> None:
         await self.inner.show(t, self.preface.above(screen), aside=aside)

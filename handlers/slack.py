@@ -135,6 +135,7 @@ class Slack:
 
         message: Json = {"text": screen.text, "blocks": screen.blocks, "replace_original": replace}
         message |= {"metadata": metadata} if metadata else {}  # A reminder in doubt is known by it.
+        message |= {"unfurl_links": False, "unfurl_media": False}  # An answer in a DM lasts, as a post does.
         await _send_with_fallbacks(
             "response_url", send, message | {"response_type": "ephemeral", "parse": "none"}
         )

@@ -15,6 +15,7 @@ from services.clock import Clock
 from services.discovery.book_lists import BookLists
 from services.discovery.book_pages import BookPages
 from services.discovery.full_quotas import FullQuotas
+from services.discovery.previews import Previews
 from services.discovery.search import Search
 from services.reminders import Reminders
 from services.support.desk import SupportDesk
@@ -38,6 +39,7 @@ class Services:
     book_pages: BookPages
     book_lists: BookLists
     full_quotas: FullQuotas
+    previews: Previews
     reminders: Reminders
     support: SupportDesk
     reports: Reports

@@ -108,7 +108,7 @@ class Person:
 
     @property
     def dms(self):
-        return [Shown(each) for each in self.world.slack.visible("", f"D{self.id}")]
+        return [Shown(each) for each in self.world.slack.visible("", f"D{self.id}") if "bot_id" in each]
 
     @property
     def home(self):
@@ -116,6 +116,19 @@ class Person:
 
     async def says(self, line):
         return await self._does(self.world.people.command(self.id, line, self.channel))
+
+    async def writes(self, text, **more):
+        """A message to the bot."""
+        return await self._does(self.world.people.write(self.id, text, f"D{self.id}", **more))
+
+    async def posts(self, text, **more):
+        """A message in the person's channel, with whatever it has unfurled into."""
+        message = await self.world.people.write(self.id, text, self.channel, **more)
+        await self.world.idle()
+        return message
+
+    async def finds_books_in(self, message):
+        return await self._does(self.world.people.shortcut(self.id, message))
 
     async def clicks(self, label, on=None):
         on = on or self.seen[-1]
@@ -214,6 +227,8 @@ class World:
 
     async def idle(self):
         await self.running.tasks.finish()
+        while await self.people.echoes_delivered():
+            await self.running.tasks.finish()
 
     async def passes(self, every=timedelta(minutes=30), **span):
         """Let time pass with the scheduler's tick running."""

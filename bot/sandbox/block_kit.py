@@ -1,6 +1,7 @@
 """Rejects the Block Kit that Slack rejects, for the parts that the bot uses."""
 
 import json
+import secrets
 from typing import Any
 
 Json = dict[str, Any]
@@ -39,6 +40,15 @@ _MAY_BE_MRKDWN = {("section", "text"), ("section", "fields"), ("context", "eleme
 
 class Invalid(Exception):
     pass
+
+
+class ApiError(Exception):
+    """A refusal by the Web API, with its code."""
+
+
+def with_ids(blocks: list[Json]) -> list[Json]:
+    """Slack gives each block that has no id one of its own."""
+    return [{"block_id": secrets.token_urlsafe(4)} | block for block in blocks]
 
 
 def check_message(message: Json) -> None:

@@ -12,11 +12,13 @@ from bot.sandbox.block_kit import Json
 from bot.sandbox.lender import QUEUED, Lender
 from bot.sandbox.people import NotAcknowledged
 from bot.sandbox.server import Sandbox
-from bot.sandbox.slack import GENERAL, SUPPORT
+from bot.sandbox.slack import BOT_USER, GENERAL, SUPPORT
+from bot.sandbox.slack_app import LIBRARY_SITE
 
-PATRON, LIBRARIAN = "U0PATRON", "U0LIBRARIAN"
+PATRON, COLLEAGUE, LIBRARIAN = "U0PATRON", "U0COLLEAGUE", "U0LIBRARIAN"
 _COPENHAGEN = ZoneInfo("Europe/Copenhagen")
 _OTHER_CARDS = f"With the same PIN: {samples.NEW_CARD} is new, and {samples.BLOCKED_CARD} is blocked."
+_PHOTO = {"id": "F0SAMPLE", "name": "photo-of-a-book.jpg", "mimetype": "image/jpeg"}
 _FILES = {"": ("index.html", "text/html"), "chat.css": ("chat.css", "text/css")} | {
     name: (name, "text/javascript") for name in ("chat.js", "blocks.js")
 }
@@ -47,9 +49,13 @@ class Chat:
         self._clock = clock
         self._remind = remind
         self._slack.add_user(PATRON, "Sample Patron")
+        self._slack.add_user(COLLEAGUE, "Sample Colleague")
         self._slack.add_user(LIBRARIAN, "Sample Librarian")
         self._slack.members[SUPPORT].append(LIBRARIAN)
         samples.give_history(lender, lender.account_of(sandbox.lender.borrowers[samples.CARD]))
+        printed = sandbox.fbi.catalogue.find("Ved Vejen").print_isbn
+        tip = f"Book club is on Thursday. My paperback has ISBN {printed}, if anyone wants to read along."
+        self._slack.add_message(GENERAL, {"typed": tip, "text": tip, "user": COLLEAGUE})
         sandbox.add_routes([web.get(f"/{path}", self._file) for path in _FILES])
         sandbox.add_routes((web.get("/demo/state", self._state), web.post("/demo/{action}", self._act)))
 
@@ -64,16 +70,21 @@ class Chat:
         if user_id not in slack.users:
             raise web.HTTPNotFound
         channels = [GENERAL, f"D{user_id}"] + [SUPPORT] * (user_id in slack.members[SUPPORT])
+        card = {"number": samples.CARD, "pin": samples.PIN, "others": _OTHER_CARDS}
+        if user_id == COLLEAGUE:
+            card |= {"number": samples.NEW_CARD, "others": ""}
         return web.json_response(
             {
                 "user": slack.users[user_id],
-                "names": {each["id"]: each["real_name"] for each in slack.users.values()},
+                "names": {BOT_USER: "Library"}
+                | {each["id"]: each["real_name"] for each in slack.users.values()},
                 "today": f"{self._clock().astimezone(_COPENHAGEN):%A %d %B %Y}",
                 "channels": {channel: slack.visible(user_id, channel) for channel in channels},
                 "modal": slack.modals.get(user_id),
                 "home": slack.homes.get(user_id),
-                "card": {"number": samples.CARD, "pin": samples.PIN, "others": _OTHER_CARDS},
+                "card": card,
                 "suggestions": self._suggestions(user_id),
+                "messages": self._messages_to_try(user_id),
             }
         )
 
@@ -85,7 +96,22 @@ class Chat:
             f"/borrow {samples.find(lender, 'Lykke-Per')}",
             f"/reserve {samples.find(lender, 'Kongens fald')}",
         ]
-        return [*by_isbn, "/borrow herman bang", "/library", "/library settings", "/library help"]
+        # One book, an author, a book in many editions, and a misspelling.
+        by_words = [
+            f"/borrow {words}" for words in ("lykke-per", "herman bang", "mellemitalien", "pontopidan")
+        ]
+        return [*by_words, *by_isbn, "/library", "/library help"]
+
+    def _messages_to_try(self, user_id: str) -> list[Json]:
+        if user_id == LIBRARIAN:
+            return []
+        to_the_bot = ("Pelle Erobreren", "my loans", "min pinkode er 1234")
+        work_id = self._sandbox.fbi.catalogue.find("Tine").work_id
+        link = f"Have you read this? https://{LIBRARY_SITE}/work/{work_id}"
+        return [
+            *({"label": f"DM: {text}", "text": text, "channel": f"D{user_id}"} for text in to_the_bot),
+            {"label": "Paste a link in #general", "text": link, "channel": GENERAL},
+        ]
 
     async def _act(self, request: web.Request) -> web.Response:
         try:
@@ -98,10 +124,16 @@ class Chat:
     async def _do(self, action: str, asked: Json) -> Json:
         user_id, people = asked["user"], self._sandbox.people
         match action:
+            case "say" if not asked["text"].startswith("/"):
+                await people.write(user_id, asked["text"], asked["channel"])
+            case "upload":
+                await people.write(user_id, "", asked["channel"], files=[_PHOTO])
+            case "shortcut":
+                await people.shortcut(user_id, self._surfaces(user_id)[asked["surface"]])
             case "say":
                 if asked["text"].partition(" ")[0] not in ("/borrow", "/reserve", "/library"):
                     return {"notice": "The bot answers /borrow, /reserve and /library."}
-                self._slack.add_message(asked["channel"], {"typed": asked["text"]}, user_id)
+                self._slack.add_message(asked["channel"], {"typed": asked["text"], "user": user_id}, user_id)
                 await people.command(user_id, people.as_sent(asked["text"]), asked["channel"])
             case "click":
                 surface = self._surfaces(user_id)[asked["surface"]]
@@ -121,10 +153,11 @@ class Chat:
 
     def _surfaces(self, user_id: str) -> dict[str, Json]:
         views = filter(None, (self._slack.modals.get(user_id), self._slack.homes.get(user_id)))
-        messages = (
+        messages = [
             each for channel in list(self._slack.messages) for each in self._slack.visible(user_id, channel)
-        )
-        return {each.get("ts") or each["id"]: each for each in (*views, *messages)}
+        ]
+        unfurls = {f"{each['ts']}/{x['id']}": x for each in messages for x in each.get("attachments", ())}
+        return {each.get("ts") or each["id"]: each for each in (*views, *messages)} | unfurls
 
     async def _make_ready(self) -> Json:
         lender = self._lender

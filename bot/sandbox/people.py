@@ -4,16 +4,19 @@ import asyncio
 import hmac
 import html
 import json
+import re
 import secrets
 import time
+from contextlib import suppress
 from urllib.parse import urlencode
 
 import aiohttp
 
 from bot.sandbox.block_kit import Invalid, Json
-from bot.sandbox.slack import BOT_USER, GENERAL, SIGNING_SECRET, TEAM, SlackStandIn
+from bot.sandbox.slack import BOT_USER, GENERAL, SIGNING_SECRET, TEAM, SlackStandIn, as_delivered
 
 _ACK_SECONDS = 3
+_LINK = re.compile(r"https?://[^\s<>|]+")
 
 
 class NotAcknowledged(Exception):
@@ -34,6 +37,8 @@ class People:
         self.sockets = slack.socket_mode.sockets
         self._slack = slack
         self._session = session
+        self._echoes: set[asyncio.Task[None]] = set()
+        slack.on_event = self._echo
 
     async def command(self, user_id: str, line: str, channel: str = GENERAL) -> None:
         command, _, text = line.partition(" ")
@@ -49,20 +54,65 @@ class People:
         if ack := await self._send("slash_commands", payload):
             self._slack.add_message(channel, ack, user_id)
 
+    async def write(self, user_id: str, typed: str, channel: str, **more: object) -> Json:
+        """Post a message, which can also have `files` or a `thread_ts`."""
+        if _LINK.search(typed):
+            await self.draft(user_id, typed)
+        content = {"typed": typed, "text": self._as_posted(typed), "user": user_id, **more}
+        message = self._slack.add_message(channel, content)
+        if event := self._slack.message_event(message):
+            await self.event(event)
+        await self._share_links(message)
+        return message
+
+    async def draft(self, user_id: str, typed: str) -> Json:
+        """Type a message without sending it."""
+        draft = {"typed": typed, "user": user_id}
+        await self._share_links(draft)
+        return draft
+
+    async def edit(self, message: Json, typed: str) -> None:
+        message |= {"typed": typed, "text": self._as_posted(typed)}
+        if event := self._slack.message_event(message, is_change=True):
+            await self.event(event)
+
+    async def shortcut(self, user_id: str, message: Json, callback_id: str = "find_book") -> None:
+        """Choose a shortcut in a message's menu. An ephemeral message has none."""
+        if message["only_for"] or callback_id not in self._slack.app.shortcuts:
+            raise LookupError("The message's menu has no such shortcut")
+        payload = self._interaction("message_action", user_id) | {
+            "callback_id": callback_id,
+            "channel": {"id": message["channel"]},
+            "message_ts": message["ts"],
+            "message": {"type": "message"} | as_delivered(message),
+            "response_url": self._slack.response_url(user_id, message["channel"]),
+        }
+        await self._send("interactive", payload)
+
     async def click(
         self, user_id: str, surface: Json, block: Json, element: Json, option: Json | None = None
     ) -> None:
-        """`surface` is the message or the view that holds the block."""
+        """`surface` is the message, the unfurl or the view that holds the block."""
         action: Json = {name: element[name] for name in ("type", "action_id", "value") if name in element}
         action |= {"block_id": block.get("block_id", "auto")} | (
             {"selected_option": option} if option else {}
         )
         payload = self._interaction("block_actions", user_id) | {"actions": [action]}
         if channel := surface.get("channel"):
-            payload["container"] = {"type": "message", "is_ephemeral": bool(surface["only_for"])}
-            payload["channel"] = {"id": channel}
-            if not surface["only_for"]:
-                payload["message"] = {x: surface[x] for x in ("text", "blocks", "metadata") if x in surface}
+            container: Json = {"type": "message", "is_ephemeral": bool(surface["only_for"])}
+            payload |= {"container": container, "channel": {"id": channel}}
+            if url := surface.get("app_unfurl_url"):
+                unfurl = {"is_app_unfurl": True, "app_unfurl_url": html.escape(url, quote=False)}
+                origin = {"message_ts": surface["message_ts"], "attachment_id": surface["id"]}
+                container |= {
+                    "type": "message_attachment",
+                    "channel_id": channel,
+                    **unfurl,
+                    **origin,
+                }
+                payload["app_unfurl"] = {"id": surface["id"], "blocks": surface["blocks"], **unfurl}
+            elif not surface["only_for"]:
+                payload["message"] = as_delivered(surface)
             payload["response_url"] = self._slack.response_url(user_id, channel, surface)
         else:
             payload |= {"container": {"type": "view", "view_id": surface["id"]}, "view": surface}
@@ -110,6 +160,37 @@ class People:
         for user in self._slack.users.values():
             line = line.replace(f"@{user['name']}", f"<@{user['id']}|{user['name']}>")
         return line
+
+    async def echoes_delivered(self) -> bool:
+        """Wait for the events that the bot's own posts have caused. False if there were none."""
+        pending = set(self._echoes)
+        await asyncio.gather(*pending)
+        self._echoes -= pending
+        return bool(pending)
+
+    def drop_echoes(self) -> None:
+        for task in self._echoes:
+            task.cancel()
+
+    def _echo(self, event: Json) -> None:
+        async def deliver() -> None:
+            with suppress(NotAcknowledged):
+                await self.event(event)
+
+        if self.sockets or self.bot_url:
+            task = asyncio.create_task(deliver())
+            self._echoes.add(task)
+            task.add_done_callback(self._echoes.discard)
+
+    def _as_posted(self, typed: str) -> str:
+        return _LINK.sub(r"<\g<0>>", self.as_sent(typed))
+
+    async def _share_links(self, message: Json) -> None:
+        app = self._slack.app
+        domains = {url: domain for url in _LINK.findall(message["typed"]) if (domain := app.domain_of(url))}
+        if domains and app.hears("link_shared"):
+            is_member = BOT_USER in self._slack.members.get(message.get("channel", ""), ())
+            await self.event(self._slack.unfurls.event(message, domains, is_member=is_member))
 
     def _interaction(self, kind: str, user_id: str) -> Json:
         user = {"id": user_id, "team_id": self._slack.users[user_id]["team_id"]}

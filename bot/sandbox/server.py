@@ -72,6 +72,7 @@ class Sandbox:
     async def __aexit__(self, *_: object) -> None:
         for stand_in in (self.pubhub, self.biblio, self.borchk, self.fbi, self.login, self.slack):
             stand_in.faults.clear()
+        self.people.drop_echoes()
         await self._session.close()
         await self._runner.cleanup()
 

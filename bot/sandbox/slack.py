@@ -11,25 +11,24 @@ from datetime import datetime, timedelta
 from aiohttp import web
 
 from bot.sandbox import block_kit
-from bot.sandbox.block_kit import Invalid, Json
+from bot.sandbox.block_kit import ApiError, Invalid, Json, with_ids
 from bot.sandbox.faults import Faults
+from bot.sandbox.slack_app import App
 from bot.sandbox.socket_mode import SocketStandIn
+from bot.sandbox.unfurls import Unfurls
 
 TEAM, GENERAL, SUPPORT = "T0SANDBOX", "C0GENERAL", "C0SUPPORT"
 BOT_TOKEN, APP_TOKEN, SIGNING_SECRET = "xoxb-sandbox", "xapp-sandbox", "sandbox-signing-secret"
-BOT_USER = "U0LIBRARYBOT"
+BOT_USER, BOT_ID = "U0LIBRARYBOT", "B0"
 LANGUAGES = ("de", "en", "es", "fr", "it", "ja", "ko", "pt", "ru", "zh")
 _SCOPE_OF = {
     "chat.postMessage": "chat:write",
+    "chat.unfurl": "links:write",
     "conversations.open": "im:write",
     "conversations.history": "im:history",
     "conversations.members": "groups:read",
     "users.info": "users:read",
 }
-
-
-class ApiError(Exception):
-    pass
 
 
 @dataclass
@@ -41,9 +40,11 @@ class _ResponseUrl:
     uses: int = 0
 
 
-def _with_ids(blocks: list[Json]) -> list[Json]:
-    """Slack gives each block that has no id one of its own."""
-    return [{"block_id": secrets.token_urlsafe(4)} | block for block in blocks]
+def as_delivered(message: Json) -> Json:
+    """A message as an app is given it."""
+    names = ("user", "bot_id", "ts", "thread_ts", "text", "blocks", "metadata", "attachments", "files")
+    content = {name: message[name] for name in names if name in message}
+    return content | ({"subtype": "file_share"} if "files" in message else {})
 
 
 class SlackStandIn:
@@ -52,7 +53,8 @@ class SlackStandIn:
         self.socket_mode = SocketStandIn(self.faults)
         self.is_org_wide = False
         self.url = ""
-        self.scopes = {*_SCOPE_OF.values(), "commands", "channels:read"}
+        self.app = App()
+        self.unfurls = Unfurls()
         self.page_size = 100
         self.refuses_images = False
         self.longest_message = 13_200
@@ -63,6 +65,7 @@ class SlackStandIn:
         self.homes: dict[str, Json] = {}
         self.rejected: list[str] = []  # What the bot sent that no working bot would.
         self.on_show: Callable[[str, Json], None] = lambda user_id, shown: None
+        self.on_event: Callable[[Json], None] = lambda event: None  # For what the bot itself has caused.
         self._clock = clock
         self._serial = itertools.count(1)
         self._triggers: dict[str, tuple[str, datetime]] = {}
@@ -77,6 +80,7 @@ class SlackStandIn:
             ),
             "conversations.history": self._history,
             "chat.postMessage": self._post,
+            "chat.unfurl": self._unfurl,
             "views.open": self._open,
             "views.update": self._update,
             "views.publish": self._publish,
@@ -112,16 +116,28 @@ class SlackStandIn:
 
     def add_message(self, channel: str, content: Json, only_for: str | None = None) -> Json:
         ts = f"{int(self._clock().timestamp())}.{next(self._serial) % 1_000_000:06}"
-        message: Json = {
-            name: content[name] for name in ("text", "blocks", "metadata", "typed") if name in content
-        }
+        kept = ("text", "blocks", "metadata", "typed", "user", "files", "thread_ts")
+        message: Json = {name: content[name] for name in kept if name in content}
         message |= {"ts": ts, "channel": channel, "only_for": only_for}
         if "blocks" in message:
-            message["blocks"] = _with_ids(message["blocks"])
+            message["blocks"] = with_ids(message["blocks"])
         self.messages[channel].append(message)
         if "typed" not in content:
             self.on_show(only_for or channel.removeprefix("D"), message)
+            message |= {"user": BOT_USER, "bot_id": BOT_ID}
+            if event := self.message_event(message):
+                self.on_event(event)
         return message
+
+    def message_event(self, message: Json, *, is_change: bool = False) -> Json | None:
+        """What the app hears of a message in one of its DMs, its own too."""
+        channel = message.get("channel") or ""
+        if channel[1:] not in self.users or message["only_for"] or not self.app.hears("message.im"):
+            return None
+        content = {"type": "message"} | as_delivered(message)
+        if is_change:
+            content = {"type": "message", "subtype": "message_changed", "hidden": True, "message": content}
+        return content | {"channel": channel, "channel_type": "im"}
 
     def show_modal(self, user_id: str, view: Json, view_id: str | None = None) -> Json:
         block_kit.check_view(view)
@@ -139,7 +155,7 @@ class SlackStandIn:
             try:
                 if request.headers.get("Authorization") != f"Bearer {token}":
                     raise ApiError("invalid_auth")
-                if method in _SCOPE_OF and _SCOPE_OF[method] not in self.scopes:
+                if method in _SCOPE_OF and _SCOPE_OF[method] not in self.app.scopes:
                     raise ApiError("missing_scope")
                 if refusal or method not in self._methods:
                     raise ApiError(refusal or "unknown_method")
@@ -149,7 +165,7 @@ class SlackStandIn:
                 result = {"ok": False, "error": "invalid_blocks"}
             except ApiError as error:
                 result = {"ok": False, "error": error.args[0], "errors": error.args[1:]}
-            return web.json_response(result, headers={"X-OAuth-Scopes": ",".join(sorted(self.scopes))})
+            return web.json_response(result, headers={"X-OAuth-Scopes": ",".join(sorted(self.app.scopes))})
 
         return await self.faults.serve(request, method, act)
 
@@ -169,9 +185,10 @@ class SlackStandIn:
                 code = error.args[0] if isinstance(error, ApiError) else "invalid_blocks"
                 return web.Response(status=404, text="used_url" if target.uses > 5 else code)
             if target.source and asked.get("replace_original", True):
-                target.source.update(text=asked["text"], blocks=_with_ids(asked["blocks"]))
+                target.source.update(text=asked["text"], blocks=with_ids(asked["blocks"]))
                 target.source["metadata"] = asked.get("metadata", {})  # Nothing says that it is kept.
                 self.on_show(target.user_id, target.source)
+                self._note_change(target.source)
             else:
                 is_public = asked.get("response_type") == "in_channel"
                 self.add_message(target.channel, asked, None if is_public else target.user_id)
@@ -180,7 +197,8 @@ class SlackStandIn:
         return await self.faults.serve(request, "respond", act)
 
     def _if_acceptable(self, asked: Json) -> Json:
-        for number, block in enumerate(asked.get("view", asked).get("blocks", ())):
+        surfaces = asked["unfurls"].values() if "unfurls" in asked else [asked.get("view", asked)]
+        for number, block in enumerate(block for each in surfaces for block in each.get("blocks", ())):
             if self.refuses_images and "accessory" in block:
                 pointer = f"/blocks/{number}/accessory/image_url"
                 raise ApiError(
@@ -191,7 +209,7 @@ class SlackStandIn:
         return asked
 
     def _identity(self, _: Json) -> Json:
-        identity = {"team_id": TEAM, "team": "Sandbox", "user_id": BOT_USER, "bot_id": "B0"}
+        identity = {"team_id": TEAM, "team": "Sandbox", "user_id": BOT_USER, "bot_id": BOT_ID}
         if self.is_org_wide:
             identity |= {"team_id": "E0SANDBOX", "enterprise_id": "E0SANDBOX"}
         return {**identity, "is_enterprise_install": self.is_org_wide}
@@ -235,10 +253,21 @@ class SlackStandIn:
     def _post(self, asked: Json) -> Json:
         block_kit.check_message(asked)
         channel = asked["channel"]
-        if channel.startswith("C"):
+        if channel == GENERAL:  # The one public channel.
+            if BOT_USER not in self.members[GENERAL] and "chat:write.public" not in self.app.scopes:
+                raise ApiError("not_in_channel")
+        elif channel.startswith("C"):
             self._members(channel)
         message = self.add_message(channel if channel[0] in "CD" else self._dm(channel), asked)
         return {"channel": message["channel"], "ts": message["ts"]}
+
+    def _unfurl(self, asked: Json) -> Json:
+        self._note_change(self.unfurls.unfurl(asked))
+        return {}
+
+    def _note_change(self, message: Json) -> None:
+        if "ts" in message and (event := self.message_event(message, is_change=True)):
+            self.on_event(event)
 
     def _open(self, asked: Json) -> Json:
         if asked.get("trigger_id") not in self._triggers:

@@ -74,7 +74,8 @@ async def show_named(request: Request, names: Sequence[BookName]) -> None:
     """One book's page, or a list of several."""
     if len(names) == 1:
         page = await request.services.book_pages.open(request.patron, names[0])
-        await request.show(book_views.page(request.t, page, request.patron.card))
+        can_share = request.place.shared_channel is not None
+        await request.show(book_views.page(request.t, page, request.patron.card, can_share=can_share))
     else:
         found = await request.services.book_lists.named(request.patron, names)
         await request.show(works.named(request.t, found))

@@ -79,7 +79,8 @@ async def redraw(request: Request) -> None:
             request.services.shelves.page(request.patron, place.page.part, place.page.number)
         )
         if page:
-            await place.slack.respond(place.response_url, views.listing(request.t, page), replace=True)
+            listing = views.listing(request.t, page).as_answer()
+            await place.slack.respond(place.response_url, listing, replace=True)
     await _publish_home(request, {})
 
 

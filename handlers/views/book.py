@@ -4,7 +4,7 @@ from datetime import datetime
 
 from handlers import buttons
 from handlers.translator import Translator
-from handlers.views import kit, linking, quotas, refusals, rows, works
+from handlers.views import kit, linking, quotas, refusals, rows, sharing, works
 from handlers.views.kit import Json, Screen
 from model.books import Book, LoanStatus, Standing
 from model.catalogue import Medium
@@ -20,7 +20,7 @@ _BLURB = 600
 _BORROWABLE = (LoanStatus.LOANABLE, LoanStatus.READY)
 
 
-def page(t: Translator, found: BookPage, card: Card | None) -> Screen:
+def page(t: Translator, found: BookPage, card: Card | None, *, can_share: bool = False) -> Screen:
     standing = found.standing
     book, product = standing.book, standing.product
     text = markup.paragraphs(product.description_html or "") if product else ""
@@ -57,13 +57,14 @@ def page(t: Translator, found: BookPage, card: Card | None) -> Screen:
     instead = rows.quota_free_button(t, book.medium) if is_stopped else None
     about = kit.joined(works.narrated_by(t, found.work, book), works.in_series(t, found.work))
     sample = None if book.receipt or not product else kit.link(t("Sample"), product.sample_url)
+    share = sharing.share_button(t, book.isbn) if can_share else None
     return kit.screen(
         rows.summary(t, book),
         kit.section(kit.plain(text, _BLURB)) if text else None,
         kit.context(kit.plain(about, 600)) if about else None,
         kit.context(kit.plain(_facts(t, standing), 600)),
         kit.section(f"⚠ {warning}") if warning else None,
-        kit.actions(*elements, sample, rows.wish_button(t, book) if card else None),
+        kit.actions(*elements, sample, rows.wish_button(t, book) if card else None, share),
         kit.actions(instead, *works.ways_on(t, found)),
         kit.context(note),
     )

@@ -16,6 +16,8 @@ def without_images(body: Json) -> Json:
     """The message or view without covers: one that Slack cannot fetch fails the whole."""
     if "view" in body:
         return body | {"view": without_images(body["view"])}
+    if "unfurls" in body:
+        return body | {"unfurls": {url: without_images(each) for url, each in body["unfurls"].items()}}
     if "blocks" not in body:
         return body
     blocks = [{name: part for name, part in block.items() if name != "accessory"} for block in body["blocks"]]

@@ -54,4 +54,6 @@ def everything(t: Translator, *, is_unknown: bool = False) -> Screen:
     )
     lines = "\n".join(f"`{command}` – {purpose}" for command, purpose in commands.items())
     staff = t("For staff, in the support channel: `/library lookup` and `/library report`.")
-    return kit.screen(kit.section(f"{heading}\n{lines}"), kit.context(t.setup.support_channel and staff))
+    in_a_dm = t("In a DM to me, leave out the command: write just the book, or a word such as `loans`.")
+    notes = f"{in_a_dm}\n{staff}" if t.setup.support_channel else in_a_dm
+    return kit.screen(kit.section(f"{heading}\n{lines}"), kit.context(notes))

@@ -13,6 +13,7 @@ from handlers.translator import Translator
 Json = dict[str, Any]
 
 ROW = "row"  # Begins the id of a block whose buttons leave their message standing.
+ANSWER = "answer"  # The id of a block in each answer. In a DM, it tells an answer from a reminder.
 DIVIDER: Json = {"type": "divider"}
 _FORMATTING = re.compile(r"[*_~`]|:[\w+-]+:")
 _URL = re.compile(r"https?://[^\s<>|]{1,2900}")
@@ -31,6 +32,15 @@ class Screen:
 
     def above(self, other: "Screen") -> "Screen":
         return Screen([*self.blocks, DIVIDER, *other.blocks])
+
+    def as_answer(self) -> "Screen":
+        """With the mark of an answer, on the first block that has no id of its own."""
+        blocks = list(self.blocks)
+        for number, block in enumerate(blocks):
+            if block.get("block_id", ANSWER) == ANSWER:
+                blocks[number] = block | {"block_id": ANSWER}
+                break
+        return Screen(blocks)
 
 
 def screen(*blocks: Json | None) -> Screen:

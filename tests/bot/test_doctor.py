@@ -46,7 +46,7 @@ async def test_a_wrong_setting_is_named_in_the_remedy(world, setting, value, sub
 
 
 async def test_what_is_wrong_at_the_services_is_found(world):
-    world.slack.scopes.remove("im:history")
+    world.slack.app.scopes.remove("im:history")
     world.slack.members[SUPPORT].clear()
     world.sandbox.pubhub.namespaces["createloan"] = "urn:changed"
     found = await failures(world, "9999999999")

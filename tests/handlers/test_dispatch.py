@@ -53,7 +53,8 @@ async def test_the_language_is_the_librarys_until_it_is_chosen(world, free):
     assert "Yours until" in await patron.says("/library loans")
 
 
-async def test_no_button_value_can_break_a_handler(world):
+async def test_no_button_value_can_break_a_handler(world, monkeypatch):
+    monkeypatch.setattr(dispatch, "MOST_PER_MINUTE", 1000)  # So that every click reaches its handler.
     librarian = world.librarian()
     await librarian.links()
     for action in [*(name for name in ROUTES if not name.startswith("/")), "from_the_future"]:

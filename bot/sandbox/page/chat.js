@@ -24,18 +24,24 @@ function whenChanged(name, value, redraw) {
   drawn[name] = json;
 }
 
-function blocksOf(surface) {
-  const click = (block, element, option) => act("click", { surface: surface.ts ?? surface.id, block, element, option });
+function blocksOf(surface, key = surface.ts ?? surface.id) {
+  const click = (block, element, option) => act("click", { surface: key, block, element, option });
   return draw(surface.blocks, state.names, click);
 }
 
 function message(each) {
-  const name = each.typed ? state.user.real_name : "Library";
-  const privacy = each.only_for && !each.typed && make("small", {}, "Only visible to you");
+  const name = state.names[each.user], isTyped = "typed" in each;
+  const privacy = each.only_for && !isTyped && make("small", {}, "Only visible to you");
   const content = each.blocks ? blocksOf(each) : [make("p", {}, each.typed ?? each.text)];
-  return make("article", { className: each.typed ? "typed" : "bot" },
-    make("span", { className: "avatar" }, name[0]),
-    make("div", {}, make("header", {}, make("b", {}, name), privacy), ...content));
+  const files = (each.files ?? []).map((file) => make("p", { className: "file" }, file.name));
+  const unfurls = (each.attachments ?? []).map((unfurl) =>
+    make("div", { className: "unfurl" }, ...blocksOf(unfurl, `${each.ts}/${unfurl.id}`)));
+  // In Slack it is in the menu of any message that is not ephemeral.
+  const shortcut = isTyped && !each.only_for && each.channel[0] === "C" &&
+    make("button", { className: "shortcut", onclick: () => act("shortcut", { surface: each.ts }) }, "Find this book");
+  return make("article", { className: isTyped ? "typed" : "bot" },
+    make("span", { className: "avatar" }, name.split(" ").at(-1)[0]),
+    make("div", {}, make("header", {}, make("b", {}, name), privacy, shortcut), ...content, ...files, ...unfurls));
 }
 
 function go(to) {
@@ -53,6 +59,8 @@ function drawPlaces() {
   whenChanged("places", [places, place], () => {
     $("title").textContent = all[place];
     $("composer").hidden = place === HOME;
+    $("upload").hidden = place[0] !== "D";
+    $("line").placeholder = place[0] === "D" ? "Write a title, or “help”" : "Type /borrow and a title, or a message";
     $("places").replaceChildren(...places.map(({ id, name, unread }) =>
       make("button", { ariaCurrent: id === place, onclick: () => go(id) }, name, unread && make("mark", {}, `${unread}`))));
   });
@@ -98,12 +106,13 @@ async function refresh() {
     $("card").textContent = state.card.number;
     $("other-cards").textContent = state.card.others;
     $("pin").textContent = state.card.pin;
-    $("suggestions").replaceChildren(...state.suggestions.map((line) => make("button", { onclick: () => say(line) }, line)));
+    $("suggestions").replaceChildren(...state.suggestions.map((line) => make("button", { onclick: () => say(line) }, line)),
+      ...state.messages.map(({ label, text, channel }) => make("button", { onclick: () => say(text, channel) }, label)));
   });
 }
 
-function say(text) {
-  if (place === HOME) place = GENERAL;
+function say(text, channel = place) {
+  place = channel === HOME ? GENERAL : channel;
   return act("say", { text, channel: place });
 }
 
@@ -128,6 +137,7 @@ $("modal").onsubmit = async (event) => {
   for (const note of $("modal").querySelectorAll(".error")) note.textContent = errors[note.id.slice(6)] ?? "";
 };
 $("user").onchange = () => go($("user").value === "U0LIBRARIAN" ? SUPPORT : GENERAL);
+$("upload").onclick = () => act("upload", { channel: place });
 $("skip").onclick = () => passTime("skip");
 $("ready").onclick = () => passTime("ready");
 document.onkeydown = (event) => { if (event.key === "Escape" && state.modal) act("close"); };

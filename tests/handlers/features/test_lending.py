@@ -24,7 +24,7 @@ async def test_a_books_page_has_what_is_needed_to_decide(world, patron, free):
         "1 of 5",
     ):
         assert fact in page
-    assert page.buttons == ["Borrow", "Sample", "Add to wishlist", "Show audiobook"]
+    assert page.buttons == ["Borrow", "Sample", "Add to wishlist", "Share", "Show audiobook"]
     assert page.covers
     assert page.surface["only_for"] == patron.id
     assert world.pubhub.calls["CreateLoan"] == 0
@@ -232,7 +232,7 @@ async def test_an_unknown_status_gets_words_and_no_button_that_leads_back(world,
     world.lender.status = lambda *_: 7
     page = await patron.says(f"/borrow {free}")
     assert "a status that I do not know" in page
-    assert page.buttons == ["Sample", "Add to wishlist", "Show audiobook"]
+    assert page.buttons == ["Sample", "Add to wishlist", "Share", "Show audiobook"]
 
 
 async def test_a_sample_opens_in_the_reader_or_the_player(world, patron, free):
