@@ -1,7 +1,5 @@
 """Changes the wishlist."""
 
-import asyncio
-
 from model.books import Book, LoanStatus
 from model.patrons import Patron
 from model.problems import card_of
@@ -18,9 +16,8 @@ class Wishlist:
         """Put the book on the wishlist or take it off, and give it as it stands."""
         card = card_of(patron)
         lender = self._lenders.of(card)
-        await lender.set_wished(card, isbn, wanted=wanted)
-        live, products = await asyncio.gather(
-            or_none(self._holdings.availabilities(patron, [isbn])), lender.products(card, [isbn])
-        )
+        product = (await lender.products(card, [isbn])).get(isbn)
+        await lender.set_wished(card, isbn, wanted=wanted, title=product.title if product else None)
+        live = await or_none(self._holdings.availabilities(patron, [isbn]))
         status = live[isbn].status if live else LoanStatus.UNKNOWN
-        return Book(isbn, status, on_wishlist=wanted).described_by(products.get(isbn))
+        return Book(isbn, status, on_wishlist=wanted).described_by(product)

@@ -29,8 +29,9 @@ async def log_in(page):
 
 
 @pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed, so the demo page is not walked")
-async def test_a_newcomer_walks_the_demo():
-    async with demo.chat_page() as address, async_playwright() as playwright:
+@pytest.mark.parametrize("lender", ["pubhub", pytest.param("biblio", marks=pytest.mark.slow)])
+async def test_a_newcomer_walks_the_demo(lender):
+    async with demo.chat_page(lender=lender) as address, async_playwright() as playwright:
         browser = await playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE)
         page, complaints, fetched = await browser.new_page(), [], []
         page.on("pageerror", lambda error: complaints.append(error))

@@ -160,3 +160,12 @@ async def test_what_is_kept_is_sealed_exported_rotated_and_erased(world, patron,
     await patron.forges("wish", free)
     await patron.forges("unlink", "")
     assert {name for name, rows in (await stored()).items() if rows} == {"tally", "secret_key"}
+
+
+async def test_the_wishlist_keeps_its_titles_when_no_one_can_describe_them(world, patron, free):
+    await patron.says(f"/borrow {free}")
+    await patron.clicks("Add to wishlist")
+    world.sandbox.login.grants_client_credentials = False
+    world.clock.advance(days=1)
+    await world.start(FBI_URL=None, FBI_CLIENT_ID=None, FBI_CLIENT_SECRET=None, FBI_AGENCY_ID=None)
+    assert "Lykke-Per" in await patron.says("/library wishlist")
