@@ -87,7 +87,7 @@ async def show_book(request: Request, isbn: str) -> None:
 
 async def _show_results(request: Request, query: Query) -> None:
     results = await request.services.search.find(request.patron, query)
-    await request.show(views.results(request.t, results))
+    await request.show(views.results(request.t, results, request.patron.card))
 
 
 async def _find(request: Request, typed: Query) -> None:

@@ -55,11 +55,14 @@ def page(t: Translator, found: BookPage, card: Card | None, *, can_share: bool =
     is_refused = book.refusal is not None and book.refusal.reason in QUOTA_FULL
     is_stopped = is_refused or (_full_quota(t, standing) and book.status is not LoanStatus.LOANED)
     instead = rows.quota_free_button(t, book.medium) if is_stopped else None
+    is_hidden = standing.needs_login and book.status is LoanStatus.UNKNOWN
     about = kit.joined(works.narrated_by(t, found.work, book), works.in_series(t, found.work))
     sample = None if book.receipt or not product else kit.link(t("Sample"), product.sample_url)
     share = sharing.share_button(t, book.isbn) if can_share else None
     return kit.screen(
-        rows.summary(t, book),
+        rows.summary(t, book, t("Log in to see whether you can borrow it"))
+        if is_hidden
+        else rows.summary(t, book),
         kit.section(kit.plain(text, _BLURB)) if text else None,
         kit.context(kit.plain(about, 600)) if about else None,
         kit.context(kit.plain(_facts(t, standing), 600)),
@@ -172,7 +175,7 @@ def _facts(t: Translator, standing: Standing) -> str:
     if standing.book.is_quota_free:
         facts.append(t("Does not count against your quota"))
     else:
-        facts += [quotas.used(t, quota) for quota in standing.quotas if quota.limit]
+        facts.append(quotas.used(t, standing.quotas))
     return kit.joined(*facts, t("ISBN {isbn}", isbn=standing.book.isbn))
 
 

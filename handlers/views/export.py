@@ -112,7 +112,8 @@ def page(t: Translator, stored: Mapping[str, list[dict[str, object]]], number: i
 
 def _facts(t: Translator, row: Mapping[str, object]) -> list[str]:
     values = {name: _value(t, name, value) for name, value in row.items()}
-    return [t(_FIELDS.get(name, name)) + f": {value}" for name, value in values.items() if value]
+    facts = [t(_FIELDS.get(name, name)) + f": {value}" for name, value in values.items() if value]
+    return list(dict.fromkeys(facts))  # A date can be kept both sealed and in the clear.
 
 
 def _value(t: Translator, name: str, value: object) -> str:

@@ -21,6 +21,11 @@ def link_button(t: Translator, command: str = "") -> Json:
     return kit.button(label, buttons.Link(command), "primary")
 
 
+def hides_availability(t: Translator, card: Card | None) -> bool:
+    """Whether the lender will not say what can be borrowed until this person logs in."""
+    return t.setup.lender.needs_live_login and not (card and card.live_token(t.now))
+
+
 def needed(t: Translator) -> str:
     """Why a newcomer cannot go on yet."""
     if t.setup.login_origin:

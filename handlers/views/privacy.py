@@ -13,6 +13,11 @@ def confirm_unlink(t: Translator, patron: Patron) -> Screen:
             "Log out? Your login, settings, reminders and wishlist are erased here. "
             "Your loans and reservations stay at the library."
         )
+    elif patron.card and patron.card.is_login:
+        text = t(
+            "Log out? Your login, settings and reminders are erased here. "
+            "Your loans, reservations and wishlist stay at the library."
+        )
     elif patron.cards:
         text = t(
             "Unlink your card? Your card number, settings and reminders are erased here. "

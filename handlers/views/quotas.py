@@ -1,5 +1,7 @@
 """Quotas in words and as bars."""
 
+from collections.abc import Sequence
+
 from handlers.translator import Translator
 from handlers.views import rows
 from model.quotas import Period, Quota
@@ -32,9 +34,10 @@ def usage(t: Translator, quota: Quota) -> str:
     )
 
 
-def used(t: Translator, quota: Quota) -> str:
+def used(t: Translator, quotas: Sequence[Quota]) -> str | None:
     """For a book's page."""
-    return " ".join(filter(None, (t("Quota used: {usage}", usage=usage(t, quota)), span(t, quota))))
+    limited = [" ".join(filter(None, (usage(t, each), span(t, each)))) for each in quotas if each.limit]
+    return t("Quota used: {usage}", usage=", ".join(limited)) if limited else None
 
 
 def bar(t: Translator, quota: Quota) -> str:

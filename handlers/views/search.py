@@ -5,9 +5,10 @@ from dataclasses import replace
 from handlers import buttons
 from handlers.buttons import Form
 from handlers.translator import Translator
-from handlers.views import kit, rows, works
+from handlers.views import kit, linking, rows, works
 from handlers.views.kit import Json, Screen
 from model.catalogue import MEDIA
+from model.patrons import Card
 from services.discovery.book_names import LONGEST_SEARCH
 from services.discovery.search import Query, Results
 from services.typed_text import LONGEST_TEXT
@@ -19,7 +20,7 @@ def form(t: Translator) -> Json:
     return kit.form(t, Form.SEARCH, t("Find a book"), t("Search"), kit.field("book", label, box))
 
 
-def results(t: Translator, found: Results) -> Screen:
+def results(t: Translator, found: Results, card: Card | None = None) -> Screen:
     query = found.query
     heading = t("Results for “{words}”", words=query.text) if query.text else t("Titles outside the quota")
     shows_filters = found.has_hits or query.is_filtered
@@ -27,6 +28,7 @@ def results(t: Translator, found: Results) -> Screen:
         kit.titled(heading),
         kit.actions(*_filters(t, query)) if shows_filters else None,
         _full_quota(t, found),
+        *(_ask_to_log_in(t) if found.works and linking.hides_availability(t, card) else []),
         *(block for number, work in enumerate(found.works) for block in works.row(t, work, number)),
         *([] if found.works else _nothing(t, found)),
         kit.context(works.gaps(t) if found.is_partial else None),
@@ -45,6 +47,13 @@ def _filters(t: Translator, query: Query) -> list[Json]:
     if query.text:
         choices.append((t("Outside my quota"), is_free, replace(first, only_quota_free=not is_free)))
     return [kit.button(f"✓ {label}" if is_on else label, _asking(to)) for label, is_on, to in choices]
+
+
+def _ask_to_log_in(t: Translator) -> list[Json | None]:
+    return [
+        kit.section(t("Log in to see which of these you can borrow.")),
+        kit.actions(linking.link_button(t)),
+    ]
 
 
 def _full_quota(t: Translator, found: Results) -> Json | None:

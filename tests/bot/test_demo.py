@@ -45,7 +45,7 @@ async def test_a_newcomer_walks_the_demo(lender):
             await page.get_by_role("button", name=name, exact=True).last.click()
             await expect(page.locator("body")).to_contain_text(then, timeout=30_000)
 
-        await click("/borrow 9788799900015", "Available now")
+        await click("/borrow 9788799900015", "Log in with your library login")
         await click("Log in", "The link is for you alone")
         await log_in(page)
         await expect(page.locator("#feed")).to_contain_text("You are logged in", timeout=30_000)

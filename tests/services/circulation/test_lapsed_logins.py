@@ -169,3 +169,11 @@ async def test_the_wishlist_keeps_its_titles_when_no_one_can_describe_them(world
     world.clock.advance(days=1)
     await world.start(FBI_URL=None, FBI_CLIENT_ID=None, FBI_CLIENT_SECRET=None, FBI_AGENCY_ID=None)
     assert "Lykke-Per" in await patron.says("/library wishlist")
+
+
+async def test_what_only_a_login_can_tell_is_said_to_need_one(world, patron, free):
+    assert "Log in" not in await patron.says("/borrow herman bang")
+    world.clock.advance(days=1)
+    results = await patron.says("/borrow herman bang")
+    assert ("Log in to see which" in results, "Log in" in results.buttons) == (True, True)
+    assert "Log in to see whether" in await patron.says(f"/borrow {free}")
