@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test test-slow check soak bench
+.PHONY: install demo test test-slow check soak bench picture
 
 install: .venv/runs
 
@@ -25,6 +25,9 @@ soak: .venv/tests
 
 bench: .venv/tests
 	$(BIN)/python -m benchmarks.bench $(ARGS)
+
+picture: .venv/tests
+	$(BIN)/python -m scripts.picture
 
 .venv/runs: requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed. Name one: make PYTHON=python3.12")'

@@ -1,38 +1,19 @@
-import shutil
+from functools import partial
 
 import pytest
 from playwright.async_api import async_playwright, expect
 
 from bot import demo
-from bot.sandbox import samples
-
-CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-OFFLINE = [
-    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-    *("--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"),
-]
+from scripts import demo_browser
 
 
-async def log_in(page):
-    """Through the redirects in a real browser, which holds the page to its cookie and its security policy."""
-    async with page.expect_popup() as opening:
-        await page.get_by_role("link", name="Log in").last.click()
-    tab = await opening.value
-    await expect(tab.locator("main")).to_contain_text("Sample Patron")
-    await tab.get_by_role("button", name="Log in").click()
-    await tab.wait_for_url("**/login-service/login*")
-    await tab.get_by_label("Card number").fill(samples.CARD)
-    await tab.get_by_label("PIN").fill(samples.PIN)
-    await tab.get_by_role("button", name="Log in").click()
-    await expect(tab.locator("h1")).to_have_text("You are logged in")
-    await tab.close()
-
-
-@pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed, so the demo page is not walked")
+@pytest.mark.skipif(
+    not demo_browser.CHROMIUM, reason="Chromium is not installed, so the demo page is not walked"
+)
 @pytest.mark.parametrize("lender", ["pubhub", pytest.param("biblio", marks=pytest.mark.slow)])
 async def test_a_newcomer_walks_the_demo(lender):
     async with demo.chat_page(lender=lender) as address, async_playwright() as playwright:
-        browser = await playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE)
+        browser = await demo_browser.launch(playwright)
         page, complaints, fetched = await browser.new_page(), [], []
         page.on("pageerror", lambda error: complaints.append(error))
         page.on("console", lambda message: complaints.append(message.text))
@@ -41,14 +22,10 @@ async def test_a_newcomer_walks_the_demo(lender):
         await page.goto(address)
         await expect(page.locator("#suggestions button").first).to_have_text("/borrow lykke-per")
 
-        async def click(name, then):
-            await page.get_by_role("button", name=name, exact=True).last.click()
-            await expect(page.locator("body")).to_contain_text(then, timeout=30_000)
-
+        click = partial(demo_browser.click, page)
         await click("/borrow 9788799900015", "Log in with your library login")
         await click("Log in", "The link is for you alone")
-        await log_in(page)
-        await expect(page.locator("#feed")).to_contain_text("You are logged in", timeout=30_000)
+        await demo_browser.log_in(page)
         await click("Borrow", "You have borrowed the book")
         await click("Find this book", "A stationmaster's wife")
         await click("Share", "The book is shared")
