@@ -1,4 +1,4 @@
-"""The web server's routes: Slack's requests, the link page, health and metrics."""
+"""The web server's routes: Slack's requests, the bot's pages, health and metrics."""
 
 import asyncio
 import hmac
@@ -18,6 +18,7 @@ from handlers.answering import Answerer
 from handlers.dispatch import Dispatcher
 from handlers.pages.link import LinkPage
 from handlers.pages.login import CALLBACK, LoginPages
+from handlers.pages.upload import UploadPage
 from storage import schema
 from storage.database import DATABASE_ERRORS
 
@@ -44,6 +45,8 @@ class Routes:
         if dispatcher and bot.settings.public_url:
             page = LinkPage(answerer).handle
             self.app.add_routes((web.get("/link/{token}", page), web.post("/link/{token}", page)))
+            upload = UploadPage(answerer).handle
+            self.app.add_routes((web.get("/import/{token}", upload), web.post("/import/{token}", upload)))
             if bot.services.logins:
                 login = LoginPages(answerer, bot.services.logins, bot.settings.public_url)
                 self.app.router.add_post("/link/{token}/login", login.depart)

@@ -35,6 +35,7 @@ from services.discovery.book_lists import BookLists
 from services.discovery.book_pages import BookPages
 from services.discovery.full_quotas import FullQuotas
 from services.discovery.previews import Previews
+from services.discovery.importing.imports import Imports, PacedCatalogue
 from services.discovery.search import Search
 from services.lenders import Lender, Lenders
 from services.lenders.biblio import BiblioLender
@@ -169,6 +170,7 @@ def _services(
 
     pace = Pace(settings.poll_rate, settings.poll_concurrency)
     pacer = Pacer(pace, lenders.current.upstream)
+    paced_catalogue = PacedCatalogue(clients.fbi, Pacer(pace, clients.fbi.upstream)) if clients.fbi else None
     outbox = Outbox(db, courier, clock)
     reader = Reader(db, lenders, lists, outbox, incidents, pacer, clock)
     actor = Actor(db, lenders, patrons, handover, lending, shelves, incidents, courier, outbox, pacer, clock)
@@ -189,6 +191,7 @@ def _services(
         book_lists=BookLists(search, catalogue, lenders, holdings),
         full_quotas=full_quotas,
         previews=Previews(search, lenders),
+        imports=Imports(db, paced_catalogue, lenders, holdings, pacer, clock),
         reminders=Reminders(db, Visitor(db, reader, actor), pacer, pace.visitors, clock),
         support=SupportDesk(db, lenders, lists, patrons, clock),
         reports=Reports(db, lenders, clock),

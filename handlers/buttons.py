@@ -11,10 +11,12 @@ from enum import StrEnum
 from typing import ClassVar, Self
 
 from model.catalogue import Medium
+from model.imports import Group
 from model.problems import OutOfDate
 from model.shelves import Part
 
 MENU = "menu"  # The action of an overflow menu. Each option holds a button's action, a space and its value.
+IMPORT_COMMAND = "/library import"
 _FRESH_SECONDS = 300
 
 
@@ -25,6 +27,8 @@ class Form(StrEnum):
     SEARCH = "search_form"
     SETTINGS = "settings_form"
     LOOKUP = "lookup_form"
+    PASTE_LIST = "paste_list_form"
+    CHOOSE_BOOKS = "choose_books_form"
 
 
 @dataclass(frozen=True)
@@ -223,6 +227,72 @@ class Editions(BookButton):
 
 class OpenUrl(Button):
     action = "open_url"
+
+
+# Importing a reading list.
+
+
+class PasteList(Button):
+    action = "paste_list"
+
+    def command(self) -> str:
+        return IMPORT_COMMAND
+
+
+@dataclass(frozen=True)
+class ImportButton(Button):
+    run: str
+
+    def value(self) -> str:
+        return self.run
+
+    @classmethod
+    def read(cls, value: str) -> Self:
+        return cls(_parts(r"([0-9a-f]{1,40})", value)[0])
+
+    def command(self) -> str:
+        return IMPORT_COMMAND
+
+
+class ImportSummary(ImportButton):
+    action = "import_summary"
+
+
+class ImportAdd(ImportButton):
+    action = "import_add"
+
+
+class ImportDiscard(ImportButton):
+    action = "import_discard"
+
+
+@dataclass(frozen=True)
+class ImportPage(ImportButton):
+    action = "import_page"
+    group: Group
+    number: int = 1
+
+    def value(self) -> str:
+        return f"{self.run} {self.group} {self.number}"
+
+    @classmethod
+    def read(cls, value: str) -> Self:
+        run, group, number = _parts(rf"([0-9a-f]+) ({'|'.join(Group)}) ([0-9]{{1,5}})", value)
+        return cls(run, Group(group), int(number))
+
+
+@dataclass(frozen=True)
+class ImportChoose(ImportButton):
+    action = "import_choose"
+    start: int = 0
+
+    def value(self) -> str:
+        return f"{self.run}:{self.start}"
+
+    @classmethod
+    def read(cls, value: str) -> Self:
+        run, start = _parts(r"([0-9a-f]+):([0-9]{1,5})", value)
+        return cls(run, int(start))
 
 
 # The patron's card and data.

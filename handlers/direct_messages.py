@@ -11,6 +11,8 @@ IN_DANISH = {
     "frakobl": "unlink",
     "hjælp": "help",
     "huskeliste": "wishlist",
+    "importer": "import",
+    "importér": "import",
     "indstillinger": "settings",
     "lån": "loans",
     "reserveringer": "reservations",

@@ -99,6 +99,18 @@ class OnlyElsewhere(Problem):
         self.work = work
 
 
+class ImportUnderWay(Problem):
+    """A patron has one import at a time."""
+
+
+class ImportIsGone(Problem):
+    """The import is finished, has run out, or has given way to a newer one."""
+
+
+class UploadBrokeOff(Problem):
+    """The file did not arrive whole."""
+
+
 class NotStaff(Problem):
     pass
 

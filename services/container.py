@@ -16,6 +16,7 @@ from services.discovery.book_lists import BookLists
 from services.discovery.book_pages import BookPages
 from services.discovery.full_quotas import FullQuotas
 from services.discovery.previews import Previews
+from services.discovery.importing.imports import Imports
 from services.discovery.search import Search
 from services.reminders import Reminders
 from services.support.desk import SupportDesk
@@ -40,6 +41,7 @@ class Services:
     book_lists: BookLists
     full_quotas: FullQuotas
     previews: Previews
+    imports: Imports
     reminders: Reminders
     support: SupportDesk
     reports: Reports

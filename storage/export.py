@@ -15,12 +15,14 @@ from storage.tables import (
     GuessRow,
     IntentRow,
     InvitationRow,
+    ListImportRow,
     NoticeRow,
     PatronRow,
     PendingLoginRow,
     RefusalRow,
     RememberedRow,
     TokenRow,
+    UploadLinkRow,
     WishRow,
 )
 
@@ -29,6 +31,7 @@ _WITHHELD = {
     *("number", "salt", "response_url", "replaces", "sealed", "number_hash", "user_hash", "token_hash"),
     *("id", "card_id", "lease", "revision", "book", "attempt", "subject", "stage", "message", "reservation"),
     *("invitation", "link_token", "is_forced", "is_renewal", "token", "wish", "wish_hash", "opens_at"),
+    *("run", "books"),
 }
 
 
@@ -49,6 +52,8 @@ async def about(db: Database, patron: Patron) -> dict[str, list[dict[str, Any]]]
         GuessRow: col(GuessRow.user_hash) == db.vault.index(patron.user_id),
         InvitationRow: col(InvitationRow.user_id) == patron.user_id,
         PendingLoginRow: col(PendingLoginRow.user_id) == patron.user_id,
+        UploadLinkRow: col(UploadLinkRow.user_id) == patron.user_id,
+        ListImportRow: col(ListImportRow.user_id) == patron.user_id,
         AuditRow: col(AuditRow.support_id).in_(support_ids) | (col(AuditRow.staff_id) == patron.user_id),
     }
     found: dict[str, list[dict[str, Any]]] = {}
@@ -67,4 +72,6 @@ async def about(db: Database, patron: Patron) -> dict[str, list[dict[str, Any]]]
                 del fields["library_code"]
             shown = {name: value for name, value in fields.items() if name not in _WITHHELD}
             found.setdefault(str(table.__tablename__), []).append(shown)
+            if table is ListImportRow and row.sealed:
+                found["listed_book"] = fields["books"]
     return found

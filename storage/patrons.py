@@ -10,7 +10,7 @@ from sqlmodel import col
 
 from model.patrons import Card, Patron, Preferences, SlackProfile
 from storage.database import Database, Record
-from storage.tables import CardRow, InvitationRow, PatronRow, PendingLoginRow, TokenRow
+from storage.tables import CardRow, InvitationRow, PatronRow, PendingLoginRow, TokenRow, UploadLinkRow
 
 _COLUMNS: Select[*tuple[Any, ...]] = select(
     col(PatronRow.user_id),
@@ -80,7 +80,7 @@ def upsert_profile(db: Database, user_id: str, profile: SlackProfile, now: datet
 async def erase(db: Database, user_id: str) -> None:
     """Delete the patron, and with them every row of their cards."""
     async with db.transaction() as connection:
-        for table in (PatronRow, InvitationRow, PendingLoginRow):
+        for table in (PatronRow, InvitationRow, PendingLoginRow, UploadLinkRow):
             await connection.execute(delete(table).where(col(table.user_id) == user_id))
     await db.forget_deleted()
 

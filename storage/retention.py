@@ -13,12 +13,14 @@ from storage.tables import (
     GuessRow,
     IntentRow,
     InvitationRow,
+    ListImportRow,
     NoticeRow,
     PatronRow,
     PendingLoginRow,
     RefusalRow,
     RememberedRow,
     TokenRow,
+    UploadLinkRow,
 )
 
 DAY = timedelta(days=1)
@@ -29,6 +31,8 @@ async def enforce(db: Database, now: datetime) -> None:
     for statement in (
         delete(InvitationRow).where(col(InvitationRow.expires_at) <= now),
         delete(PendingLoginRow).where(col(PendingLoginRow.expires_at) <= now),
+        delete(UploadLinkRow).where(col(UploadLinkRow.expires_at) <= now),
+        delete(ListImportRow).where(col(ListImportRow.expires_at) <= now),
         delete(TokenRow).where(col(TokenRow.expires_at) <= now),
         delete(RememberedRow).where(col(RememberedRow.expires_at) <= now),
         delete(GuessRow).where(col(GuessRow.at) <= now - guesses.REMEMBERED_FOR),

@@ -166,6 +166,27 @@ class PendingLoginRow(ShortLived, table=True):
     __tablename__ = "pending_login"
 
 
+class UploadLinkRow(ShortLived, table=True):
+    """An unspent address of the upload page."""
+
+    __tablename__ = "upload_link"
+
+
+class ListImportRow(SQLModel, table=True):
+    """A reading list that is being looked up, or whose result waits for the patron's choice."""
+
+    __tablename__ = "list_import"
+    user_id: str = Field(primary_key=True)
+    card_id: int = Field(foreign_key="card.id", ondelete="CASCADE")
+    run: str
+    lease: str | None = None
+    busy_until: datetime | None = None
+    done: int
+    total: int
+    expires_at: datetime
+    sealed: bytes | None = None
+
+
 class AuditRow(SQLModel, table=True):
     __tablename__ = "audit"
     id: int = Field(primary_key=True)

@@ -21,8 +21,14 @@ _SHAPES: dict[str, dict[str, int | None]] = {
     "overflow": {"!options": 5, "action_id": 255},
     "static_select": {"!options": 100, "initial_option": None, "action_id": 255},
     "checkboxes": {"!options": 10, "initial_options": 10, "action_id": 255},
-    "plain_text_input": {"action_id": 255, "initial_value": 3000, "max_length": None, "focus_on_load": None},
-    "options": {"!text": 75, "!value": 150},
+    "plain_text_input": {
+        "multiline": None,
+        "action_id": 255,
+        "initial_value": 3000,
+        "max_length": None,
+        "focus_on_load": None,
+    },
+    "options": {"!text": 75, "!value": 150, "description": 75},
     "confirm": {"!title": 100, "!text": 300, "!confirm": 30, "!deny": 30},
     "modal": {
         "!title": 24,

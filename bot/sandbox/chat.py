@@ -100,7 +100,7 @@ class Chat:
         by_words = [
             f"/borrow {words}" for words in ("lykke-per", "herman bang", "mellemitalien", "pontopidan")
         ]
-        return [*by_words, *by_isbn, "/library", "/library help"]
+        return [*by_words, *by_isbn, "/library", "/library import", "/library help"]
 
     def _messages_to_try(self, user_id: str) -> list[Json]:
         if user_id == LIBRARIAN:

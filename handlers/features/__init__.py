@@ -1,6 +1,7 @@
 """One module for each feature. Each owns a router, and they are all listed here."""
 
 from handlers.features import (
+    importing,
     lending,
     linking,
     privacy,
@@ -13,8 +14,6 @@ from handlers.features import (
     talking,
 )
 
-ROUTES = {
-    name: route
-    for feature in (lending, linking, privacy, reserving, search, settings, sharing, shelf, support, talking)
-    for name, route in feature.router.items()
-}
+_FEATURES = (importing, lending, linking, privacy, reserving, search, settings, sharing, shelf, support, talking)
+
+ROUTES = {name: route for feature in _FEATURES for name, route in feature.router.items()}

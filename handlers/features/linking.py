@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from handlers import boundary, buttons, payloads
 from handlers.buttons import Form
-from handlers.features import lending, reserving, shelf
+from handlers.features import importing, lending, reserving, shelf
 from handlers.places import Prefaced
 from handlers.request import Request
 from handlers.routing import Router
@@ -17,7 +17,7 @@ router = Router()
 # A button names the command to go on with, so only these are taken. None of them borrows.
 _TO_GO_ON_WITH = {
     name: route
-    for feature in (lending, reserving, shelf)
+    for feature in (importing, lending, reserving, shelf)
     for name, route in feature.router.items()
     if name.startswith("/")
 }

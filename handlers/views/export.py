@@ -5,9 +5,10 @@ from datetime import date, datetime
 
 from handlers import buttons
 from handlers.translator import N_, Translator
-from handlers.views import kit, privacy, refusals, reminders, report, rows
+from handlers.views import import_results, kit, privacy, refusals, reminders, report, rows
 from handlers.views.kit import Json, Screen
 from model.catalogue import Medium
+from model.imports import Finding
 from model.refusals import Refusal
 from model.reminders import ReminderKind
 from model.staff import StaffAction
@@ -26,6 +27,9 @@ _TABLES = {
     "pin_guess": N_("Wrong PIN guesses"),
     "invitation": N_("Unused links"),
     "pending_login": N_("Logins that were begun"),
+    "upload_link": N_("Unused upload links"),
+    "list_import": N_("Your latest import"),
+    "listed_book": N_("Books in your latest import"),
     "audit": N_("Staff log"),
 }
 # A field that is missing here is shown under its own name, so that none is ever left out.
@@ -64,7 +68,7 @@ _FIELDS = {
         "is_queue_matched": N_("Reservations compared with the new system"),
         "seen_at": N_("Last seen"),
         "title": N_("Title"),
-        "authors": N_("Author"),
+        "authors author": N_("Author"),
         "medium": N_("Format"),
         "is_queued": N_("In the queue"),
         "is_reservation": N_("Reservation"),
@@ -72,11 +76,19 @@ _FIELDS = {
         "last_day": N_("Last day"),
         "isbn": "ISBN",
         "automatic": N_("Automatic"),
-        "result code": N_("Outcome"),
+        "result code finding": N_("Outcome"),
         "at began began_at claimed_at": N_("Time"),
         "kind action list_name": N_("Kind"),
         "sent_at": N_("Sent"),
         "matters_until expires_at ends": N_("Deadline"),
+        "busy_until": N_("Under way until"),
+        "done": N_("Books done"),
+        "total": N_("Books in all"),
+        "position": N_("Number on the list"),
+        "listed_as": N_("On your list as"),
+        "is_doubtful": N_("Doubtful"),
+        "is_wished": N_("Wishlist"),
+        "is_ticked": N_("Ticked"),
         "help_asked_at": N_("Asked for help"),
         "locks_user_until locks_card_until": N_("PIN lock"),
     }.items()
@@ -122,6 +134,8 @@ def _value(t: Translator, name: str, value: object) -> str:
             return reminders.kind_name(t, value)
         case StaffAction():
             return report.action_name(t, value)
+        case Finding():
+            return import_results.finding_name(t, value)
         case Refusal():
             return refusals.for_staff(t, value)
         case str() if name in ("language", "locale"):

@@ -42,6 +42,7 @@ def everything(t: Translator, *, is_unknown: bool = False) -> Screen:
         "/library reservations": t("your reservations"),
         "/library wishlist": t("books that you have saved"),
         "/library search": t("find a book"),
+        "/library import": t("check a reading list"),
         "/library settings": t("your reminders and language"),
         "/library link": t("log in") if t.setup.login_origin else t("link your library card"),
         "/library unlink": t("log out and erase your data")

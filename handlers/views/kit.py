@@ -182,8 +182,12 @@ def select(labels: Mapping[str, str], chosen: str) -> Json:
     return {"type": "static_select", "options": list(options.values()), "initial_option": options[chosen]}
 
 
-def checkboxes(labels: Mapping[str, str], chosen: Iterable[str]) -> Json:
+def checkboxes(
+    labels: Mapping[str, str], chosen: Iterable[str], notes: Mapping[str, str] | None = None
+) -> Json:
     options = _options(labels)
+    for value, note in (notes or {}).items():
+        options[value]["description"] = plain(note, 75)
     ticked = [options[value] for value in chosen if value in options]
     return {"type": "checkboxes", "options": list(options.values())} | (
         {"initial_options": ticked} if ticked else {}

@@ -2,13 +2,14 @@
 
 from handlers import buttons
 from handlers.translator import N_, Translator
-from handlers.views import kit, linking, refusals, rows, works
+from handlers.views import kit, linking, refusals, rows, unreadable_lists, works
 from handlers.views.kit import Json, Screen
 from model import problems
 from model.problems import BadInput, LoginFailure, Mistake, PinLocked, Refused, WrongPin
 from model.refusals import ABOUT_THE_ISBN
 from services.courier import DeliveryInDoubt, NotDelivered
 from services.discovery.book_names import LONGEST_SEARCH
+from services.discovery.reading_lists import UnreadableList
 from services.typed_text import LONGEST_TEXT
 from services.upstream import Unavailable, UpstreamError
 
@@ -70,6 +71,11 @@ _PLAIN: dict[type[Exception], str] = {
         "The library is moving its queues to a new system, so reservations cannot be made or cancelled "
         "for a few days. You keep your places, and you can still borrow."
     ),
+    problems.ImportUnderWay: N_(
+        "You have an import under way already. Wait for its result. If none comes, try again in 2 minutes."
+    ),
+    problems.ImportIsGone: N_("I no longer have that list. Type `/library import` to import it again."),
+    problems.UploadBrokeOff: N_("The file did not arrive whole. Try again."),
     problems.NotResident: refusals.NOT_RESIDENT,
     problems.NotStaff: N_("This is for the library's staff, and works only in the support channel."),
     problems.StaffUnknown: N_(
@@ -96,6 +102,8 @@ def sentence(t: Translator, error: Exception, reference: str) -> str:
             return refusals.meaning(t, error.refusal, error.frees_at)
         case BadInput():
             return " ".join(_mistake(t, mistake) for mistake in error.mistakes)
+        case UnreadableList():
+            return unreadable_lists.sentence(t, error)
         case WrongPin():
             tries = t.plural("You have {count} try left.", "You have {count} tries left.", error.tries_left)
             return t("The card number or the PIN is wrong.") + f" {tries}"

@@ -41,6 +41,7 @@ def way_to_form(t: Translator, form: Json, command: str) -> Screen:
         Form.SEARCH: buttons.Search(),
         Form.SETTINGS: buttons.Settings(),
         Form.LOOKUP: buttons.Lookup(),
+        Form.PASTE_LIST: buttons.PasteList(),
     }
     button = kit.button(form["title"]["text"], openers[form["callback_id"]], "primary")
     return kit.say(t("Click the button to open the form."), button)

@@ -5,6 +5,7 @@ from datetime import date, datetime
 from typing import Any
 
 from model.catalogue import Medium
+from model.imports import Finding
 from model.patrons import Patron, SlackProfile
 from model.reminders import ReminderKind
 from model.staff import StaffAction
@@ -64,6 +65,8 @@ def _meaning(name: str, value: object) -> object:
             return datetime.fromisoformat(value)
         case "last_day":
             return date.fromisoformat(value)
+        case "finding":
+            return Finding(value)
         case "medium":
             return Medium(value)
         case "result" | "code":

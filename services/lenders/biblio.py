@@ -35,7 +35,11 @@ class BiblioLender:
 
     name = biblio.SERVICE
     abilities = Abilities(
-        takes_contact_details=False, takes_card_numbers=False, needs_live_login=True, reserving_can_lend=True
+        takes_contact_details=False,
+        takes_card_numbers=False,
+        needs_live_login=True,
+        reserving_can_lend=True,
+        lists_statuses=False,
     )
 
     def __init__(

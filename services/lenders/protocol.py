@@ -25,6 +25,7 @@ class Abilities:
     takes_card_numbers: bool
     needs_live_login: bool = False  # Calls about a card raise LoginLapsed once its token has run out.
     reserving_can_lend: bool = False
+    lists_statuses: bool = True  # One call gives the status of many books.
 
 
 class Lender(Protocol):

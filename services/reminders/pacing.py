@@ -43,18 +43,18 @@ class Pacer:
             raise NotDelivered("paused", self.no_posts_until - now)
 
     @asynccontextmanager
-    async def turn(self) -> AsyncIterator[None]:
-        """Wait for the right to make one call to the lender."""
+    async def turn(self, calls: int = 1) -> AsyncIterator[None]:
+        """Wait for the right to make one call, or that many at once."""
         patience_ends = time.monotonic() + _GIVE_WAY_FOR
         while self._upstream.in_flight > self._ours and time.monotonic() < patience_ends:  # noqa: ASYNC110
             await asyncio.sleep(0.02)
         now = time.monotonic()
         turn = max(now, self._next_turn)
-        self._next_turn = turn + self._gap
+        self._next_turn = turn + calls * self._gap
         if turn > now:
             await asyncio.sleep(turn - now)
-        self._ours += 1
+        self._ours += calls
         try:
             yield
         finally:
-            self._ours -= 1
+            self._ours -= calls

@@ -106,6 +106,7 @@ async def test_each_kind_of_row_is_kept_for_its_stated_time(world, busy):
     assert gone_after == {
         "invitation": 0,
         "pending_login": 0,
+        **dict.fromkeys(("upload_link", "list_import"), 0),
         **dict.fromkeys(("login_token", "remembered", "wish"), 0),
         "incident": 0,
         "loan_intent": 1,

@@ -38,13 +38,15 @@ function input({ element, label, hint, optional, block_id: name }) {
   if (element.type === "checkboxes") {
     const isTicked = (option) => (element.initial_options ?? []).some((each) => each.value === option.value);
     box = make("div", {}, ...element.options.map((option) => make("label", { className: "choice" },
-      make("input", { type: "checkbox", name, value: option.value, checked: isTicked(option) }), option.text.text)));
+      make("input", { type: "checkbox", name, value: option.value, checked: isTicked(option) }),
+      make("span", {}, option.text.text, option.description && make("small", {}, option.description.text)))));
   } else if (element.type === "static_select") {
     box = make("select", { id, name }, ...element.options.map(({ value, text }) =>
       make("option", { value, selected: value === element.initial_option.value }, text.text)));
   } else {
     const value = element.initial_value ?? "";
-    box = make("input", { id, name, value, required: !optional, maxLength: element.max_length, autocomplete: "off" });
+    const tag = element.multiline ? "textarea" : "input";
+    box = make(tag, { id, name, value, required: !optional, maxLength: element.max_length, autocomplete: "off" });
   }
   return [make("label", { htmlFor: id }, label.text), box, hint && make("small", {}, hint.text),
     make("p", { className: "error", id: `error-${name}`, role: "alert" })];

@@ -90,7 +90,7 @@ function drawModal() {
     make("div", {}, ...blocksOf(view)),
     make("footer", {}, make("button", { type: "button", onclick: () => act("close") }, view.close.text),
       view.submit && make("button", { className: "primary" }, view.submit.text)));
-  $("modal").querySelector("input, select")?.focus();
+  $("modal").querySelector("input, select, textarea")?.focus();
 }
 
 async function refresh() {

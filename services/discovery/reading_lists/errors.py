@@ -2,6 +2,8 @@
 
 from enum import StrEnum, auto
 
+from model.problems import Problem
+
 
 class Cause(StrEnum):
     """What is wrong with a file, in terms that a patron can act on."""
@@ -28,7 +30,7 @@ class Cause(StrEnum):
     NOTHING_TO_READ = auto()
 
 
-class UnreadableList(Exception):
+class UnreadableList(Problem):
     """A refused file: the cause, and the line (from 1) where one is to blame. It holds none of the text."""
 
     def __init__(self, cause: Cause, line: int | None = None) -> None:
