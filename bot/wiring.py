@@ -37,6 +37,7 @@ from services.discovery.full_quotas import FullQuotas
 from services.discovery.previews import Previews
 from services.discovery.importing.imports import Imports, PacedCatalogue
 from services.discovery.search import Search
+from services.discovery.suggestions import Suggestions
 from services.lenders import Lender, Lenders
 from services.lenders.biblio import BiblioLender
 from services.lenders.biblio_catalogue import BiblioCatalogue
@@ -189,6 +190,7 @@ def _services(
         search=search,
         book_pages=BookPages(search, holdings, full_quotas),
         book_lists=BookLists(search, catalogue, lenders, holdings),
+        suggestions=Suggestions(clients.fbi, catalogue, holdings),
         full_quotas=full_quotas,
         previews=Previews(search, lenders),
         imports=Imports(db, paced_catalogue, lenders, holdings, pacer, clock),

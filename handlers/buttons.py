@@ -145,6 +145,10 @@ class OpenShared(TextButton):
     action = "open_shared"
 
 
+class WhatNext(BookButton):
+    action = "what_next"
+
+
 # Lists and search.
 
 

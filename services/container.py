@@ -18,6 +18,7 @@ from services.discovery.full_quotas import FullQuotas
 from services.discovery.previews import Previews
 from services.discovery.importing.imports import Imports
 from services.discovery.search import Search
+from services.discovery.suggestions import Suggestions
 from services.reminders import Reminders
 from services.support.desk import SupportDesk
 from services.support.incidents import Incidents
@@ -39,6 +40,7 @@ class Services:
     search: Search
     book_pages: BookPages
     book_lists: BookLists
+    suggestions: Suggestions
     full_quotas: FullQuotas
     previews: Previews
     imports: Imports

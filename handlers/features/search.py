@@ -9,7 +9,7 @@ from handlers.payloads import unwrap
 from handlers.request import Request
 from handlers.routing import Router
 from handlers.views import book as book_views
-from handlers.views import guide, works
+from handlers.views import guide, suggestions, works
 from handlers.views import search as views
 from services.discovery import book_names
 from services.discovery.book_names import BookName, Isbn, Words
@@ -46,6 +46,12 @@ async def turn_page(request: Request, button: buttons.Results) -> None:
 async def list_editions(request: Request, button: buttons.Editions) -> None:
     found = await request.services.book_lists.editions_of(request.patron, button.isbn, button.page)
     await request.show(works.editions(request.t, found))
+
+
+@router.click(buttons.WhatNext)
+async def what_next(request: Request, button: buttons.WhatNext) -> None:
+    found = await request.services.suggestions.after(request.patron, button.isbn)
+    await request.show(suggestions.what_next(request.t, found))
 
 
 async def typed_name(request: Request, command: str) -> BookName | None:

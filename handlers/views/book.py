@@ -59,6 +59,7 @@ def page(t: Translator, found: BookPage, card: Card | None, *, can_share: bool =
     about = kit.joined(works.narrated_by(t, found.work, book), works.in_series(t, found.work))
     sample = None if book.receipt or not product else kit.link(t("Sample"), product.sample_url)
     share = sharing.share_button(t, book.isbn) if can_share else None
+    what_next = rows.what_next_button(t, book) if found.work or found.is_work_pending else None
     return kit.screen(
         rows.summary(t, book, t("Log in to see whether you can borrow it"))
         if is_hidden
@@ -68,7 +69,7 @@ def page(t: Translator, found: BookPage, card: Card | None, *, can_share: bool =
         kit.context(kit.plain(_facts(t, standing), 600)),
         kit.section(f"⚠ {warning}") if warning else None,
         kit.actions(*elements, sample, rows.wish_button(t, book) if card else None, share),
-        kit.actions(instead, *works.ways_on(t, found)),
+        kit.actions(instead, *works.ways_on(t, found), what_next),
         kit.context(note),
     )
 

@@ -108,7 +108,8 @@ def _item(t: Translator, reminder: Reminder, book: Book) -> list[Json | None]:
             kit.actions(kit.button(t("Try again"), buttons.Show(book.isbn))),
         ]
     if reminder.kind is not ReminderKind.NOT_BORROWED:
-        return [rows.summary(t, book), kit.actions(*rows.actions_for(t, book))]
+        what_next = rows.what_next_button(t, book) if reminder.kind is ReminderKind.LOAN_ENDS else None
+        return [rows.summary(t, book), kit.actions(*rows.actions_for(t, book), what_next)]
     reason = t("The attempt was interrupted, and the library lists no such loan on your card.")
     reason = refusals.meaning(t, refusal, reminder.frees_at) if refusal else reason
     steps = refusals.next_steps(t, refusal, book, has_card=True) if refusal else []

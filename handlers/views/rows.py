@@ -135,6 +135,11 @@ def wish_button(t: Translator, book: Book) -> Json:
     return kit.button(t("Add to wishlist"), buttons.Wish(book.isbn))
 
 
+def what_next_button(t: Translator, book: Book) -> Json | None:
+    """Only the catalogue can tell what follows a book."""
+    return kit.button(t("What next?"), buttons.WhatNext(book.isbn)) if t.setup.has_search else None
+
+
 def quota_free_button(t: Translator, kind: Medium) -> Json | None:
     """The way on from a full quota."""
     listing = buttons.Results("", kind if kind in MEDIA else None, only_quota_free=True)

@@ -75,7 +75,8 @@ def _part(t: Translator, page: Page, place: str = "") -> list[Json | None]:
             else kit.menu([details, rows.wish_button(t, book)])
         )
         block_id = f"{kit.ROW} {place}#{page.part}{number}"
-        elements = kit.actions(*rows.actions_for(t, book), extra, block_id=block_id)
+        what_next = rows.what_next_button(t, book) if page.part is Part.LOANS else None
+        elements = kit.actions(*rows.actions_for(t, book), what_next, extra, block_id=block_id)
         blocks += [kit.DIVIDER if number else None, rows.summary(t, book), elements]
     if any(book.status in (LoanStatus.LOANABLE, LoanStatus.READY) for book in page.books):
         blocks.append(kit.context(rows.no_returns(t)))

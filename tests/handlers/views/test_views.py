@@ -11,17 +11,18 @@ import handlers
 from bot.sandbox import block_kit
 from handlers.translator import Setup, Translator
 from handlers.views import book as views
-from handlers.views import reminders, search, works
+from handlers.views import reminders, search, suggestions, works
 from model.books import Book, LoanStatus, Standing
 from model.catalogue import Medium, Product
 from model.loans import Receipt
 from model.reminders import Reminder, ReminderKind
-from model.works import Edition, SeriesPlace, Work
+from model.works import Edition, NextInSeries, SeriesPlace, Work
 from services.clock import COPENHAGEN
 from services.discovery.book_lists import EditionList, Entry, NamedList
 from services.discovery.book_names import Isbn
 from services.discovery.book_pages import BookPage
 from services.discovery.search import Query, Results
+from services.discovery.suggestions import WhatNext
 from services.lenders.pubhub import PubhubLender
 from tests.world import Clock, walk
 
@@ -91,6 +92,9 @@ def test_outside_text_stays_text_within_slacks_limits(name, more, url, status, m
         works.editions(T, EditionList("1", work, (book,) * 8, 2, 3)),
         works.named(T, NamedList((Entry(Isbn("1"), work, (book,)), Entry(Isbn("1"), work, ())) * 5, 1, True)),
         search.results(T, found),
+        suggestions.what_next(
+            T, WhatNext(work, NextInSeries(name or "a", more, work), by_author=((book,),) * 3)
+        ),
         reminders.message(T, [Reminder(kind, loaned)] * 90),
     ):
         block_kit.check_message({"blocks": screen.blocks})
