@@ -28,7 +28,7 @@ features:
     should_escape: true
   - command: /library
     description: Your shelf, your card and your settings
-    usage_hint: '[link | loans | reservations | wishlist | search | settings | help]'
+    usage_hint: '[link | loans | reservations | wishlist | search | import | settings | help]'
     should_escape: true
 oauth_config:
   scopes:

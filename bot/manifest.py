@@ -39,7 +39,7 @@ _TEXTS = {
         "/reserve": "Stil dig i kø til en bog",
         "/library": "Din boghylde, dit lånerkort og dine indstillinger",
         "book": "titel, forfatter eller ISBN",
-        "subcommands": "[tilknyt | lån | reserveringer | huskeliste | søg | importer | indstillinger | hjælp]",
+        "subcommands": "[tilknyt | lån | reserveringer | huskeliste | importer | indstillinger | hjælp]",
         "shortcut": "Find bogen",
         "shortcut does": "Finder de bøger, som beskeden nævner med ISBN eller link",
     },

@@ -34,8 +34,8 @@ from services.courier import Courier
 from services.discovery.book_lists import BookLists
 from services.discovery.book_pages import BookPages
 from services.discovery.full_quotas import FullQuotas
-from services.discovery.previews import Previews
 from services.discovery.importing.imports import Imports, PacedCatalogue
+from services.discovery.previews import Previews
 from services.discovery.search import Search
 from services.discovery.suggestions import Suggestions
 from services.lenders import Lender, Lenders
@@ -48,10 +48,14 @@ from services.reminders.outbox import Outbox
 from services.reminders.pacing import Pacer
 from services.reminders.reading import Reader
 from services.reminders.visit import Visitor
+from services.reminders.watching import Watcher
 from services.support.desk import SupportDesk
 from services.support.incidents import Incidents, Probe, probe_lender
 from services.support.report import Reports
 from services.upstream import DEFAULT_LIMITS, Limits
+from services.watches.obstacles import Obstacles
+from services.watches.titles import Titles
+from services.watches.watches import Watches
 from storage.database import Database
 
 
@@ -165,7 +169,8 @@ def _services(
     lists = Lists(db, lenders, clock)
     holdings = Holdings(db, lenders, lists, clock)
     lending = Lending(db, lenders, lists, incidents, clock)
-    shelves = Shelves(lenders, holdings, incidents)
+    shelves = Shelves(db, lenders, holdings, incidents, clock)
+    obstacles = Obstacles(db, lenders, holdings, clock)
     full_quotas = FullQuotas(clock)
     search = Search(clients.fbi, catalogue, holdings, full_quotas)
 
@@ -175,6 +180,8 @@ def _services(
     outbox = Outbox(db, courier, clock)
     reader = Reader(db, lenders, lists, outbox, incidents, pacer, clock)
     actor = Actor(db, lenders, patrons, handover, lending, shelves, incidents, courier, outbox, pacer, clock)
+    titles = Titles(db, lenders, catalogue, obstacles, clock)
+    watcher = Watcher(db, lenders, titles, obstacles, incidents, pacer)
 
     return Services(
         clock=clock,
@@ -187,6 +194,7 @@ def _services(
         reserving=Reserving(db, lenders, holdings, lending, clock, is_paused=settings.reservations_paused),
         shelves=shelves,
         wishlist=Wishlist(lenders, holdings),
+        watches=Watches(db, catalogue, obstacles, clock),
         search=search,
         book_pages=BookPages(search, holdings, full_quotas),
         book_lists=BookLists(search, catalogue, lenders, holdings),
@@ -194,7 +202,7 @@ def _services(
         full_quotas=full_quotas,
         previews=Previews(search, lenders),
         imports=Imports(db, paced_catalogue, lenders, holdings, pacer, clock),
-        reminders=Reminders(db, Visitor(db, reader, actor), pacer, pace.visitors, clock),
+        reminders=Reminders(db, Visitor(db, reader, actor, watcher), pacer, pace.visitors, clock),
         support=SupportDesk(db, lenders, lists, patrons, clock),
         reports=Reports(db, lenders, clock),
         incidents=incidents,

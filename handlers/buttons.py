@@ -145,6 +145,38 @@ class OpenShared(TextButton):
     action = "open_shared"
 
 
+@dataclass(frozen=True)
+class WatchEdition(BookButton):
+    action = "watch"
+    refused_at: int = 0  # When a loan was refused for a full quota, in seconds since 1970.
+
+    def value(self) -> str:
+        return f"{self.isbn}:{self.refused_at}"
+
+    @classmethod
+    def read(cls, value: str) -> Self:
+        isbn, refused_at = _parts(r"([0-9A-Za-z-]{1,40}):([0-9]{1,12})", value)
+        return cls(isbn, int(refused_at))
+
+    def was_just_refused(self, now: datetime) -> bool:
+        return 0 <= now.timestamp() - self.refused_at < _FRESH_SECONDS
+
+
+class WatchWork(TextButton):
+    """Its text is the id of a work that has no digital edition."""
+
+    action = "watch_work"
+
+    def command(self) -> str:
+        return f"/borrow {self.text}"
+
+
+class StopWatching(TextButton):
+    """Its text is the name of the watch."""
+
+    action = "stop_watching"
+
+
 class WhatNext(BookButton):
     action = "what_next"
 
@@ -163,7 +195,7 @@ class ListPage(Button):
 
     @classmethod
     def read(cls, value: str) -> Self:
-        part, number = _parts(r"(loans|reservations|wishlist)=([0-9]{1,5})", value)
+        part, number = _parts(r"(loans|reservations|wishlist|watches)=([0-9]{1,5})", value)
         return cls(Part(part), int(number))
 
     def command(self) -> str:

@@ -127,6 +127,10 @@ class TooManyRequests(Problem):
     pass
 
 
+class TooManyWatches(Problem):
+    pass
+
+
 class OutOfDate(Problem):
     """A button is about something that is no longer there."""
 

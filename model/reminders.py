@@ -6,6 +6,7 @@ from enum import StrEnum
 
 from model.books import Book
 from model.refusals import Refusal
+from model.watches import Obstacle
 
 
 class ReminderKind(StrEnum):
@@ -18,6 +19,9 @@ class ReminderKind(StrEnum):
     NOT_RESERVED = "not_reserved"
     READY = "ready"
     LOAN_ENDS = "loan_ends"
+    CAN_BORROW = "can_borrow"  # A book that the patron waits for.
+    CAN_RESERVE = "can_reserve"
+    WAIT_OVER = "wait_over"  # As far as can be told without a live login.
     LEFT_BEHIND = "left_behind"  # A reservation did not move to the library's new lender.
     LOG_IN = "log_in"  # A reservation cannot be watched.
     SWITCHED = "switched"  # The library has a new lender, which takes only the login.
@@ -29,3 +33,4 @@ class Reminder:
     book: Book | None  # None when it asks for a login.
     refusal: Refusal | None = None
     frees_at: datetime | None = None
+    waited_for: Obstacle | None = None

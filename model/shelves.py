@@ -7,6 +7,7 @@ from enum import StrEnum
 
 from model.books import Book
 from model.quotas import Quota
+from model.watches import Watch
 
 
 class Part(StrEnum):
@@ -14,6 +15,7 @@ class Part(StrEnum):
     LOANS = "loans"
     QUEUED = "queued"
     WISHLIST = "wishlist"
+    WATCHES = "watches"
     RESERVATIONS = "reservations"  # The ready ones, then the queued.
 
 
@@ -26,6 +28,7 @@ class Page:
     total: int
     is_partial: bool = False  # A former card could not be read.
     as_of: datetime | None = None  # Set when it is from memory, because the login has lapsed.
+    watches: tuple[Watch, ...] = ()  # A page of them, or with the wishlist all of them.
 
 
 @dataclass(frozen=True)
@@ -35,3 +38,4 @@ class Shelf:
     pages: Mapping[Part, Page]
     quotas: tuple[Quota, ...]
     failure: Exception | None
+    watch_count: int = 0

@@ -50,6 +50,14 @@ class Catalogue:
             self.remember([work] if work else [])
         return work
 
+    async def fresh_works(self, work_ids: Sequence[str]) -> dict[str, Work]:
+        """The works as they are just now, in place of what was kept of them. An unknown id is left out."""
+        found = await self._fbi.works(work_ids) if self._fbi else {}
+        for work_id, work in found.items():
+            if work.editions:
+                self._works.update(dict.fromkeys([f"id {work_id}", *work.isbns], work))
+        return found
+
     def remember(self, works: Iterable[Work]) -> None:
         """Keep works that were found in another way, with all their editions."""
         self._works.update({edition.isbn: work for work in works for edition in work.editions})

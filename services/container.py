@@ -15,14 +15,15 @@ from services.clock import Clock
 from services.discovery.book_lists import BookLists
 from services.discovery.book_pages import BookPages
 from services.discovery.full_quotas import FullQuotas
-from services.discovery.previews import Previews
 from services.discovery.importing.imports import Imports
+from services.discovery.previews import Previews
 from services.discovery.search import Search
 from services.discovery.suggestions import Suggestions
 from services.reminders import Reminders
 from services.support.desk import SupportDesk
 from services.support.incidents import Incidents
 from services.support.report import Reports
+from services.watches.watches import Watches
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class Services:
     reserving: Reserving
     shelves: Shelves
     wishlist: Wishlist
+    watches: Watches
     search: Search
     book_pages: BookPages
     book_lists: BookLists

@@ -23,6 +23,7 @@ from storage.tables import (
     RememberedRow,
     TokenRow,
     UploadLinkRow,
+    WatchRow,
     WishRow,
 )
 
@@ -31,7 +32,7 @@ _WITHHELD = {
     *("number", "salt", "response_url", "replaces", "sealed", "number_hash", "user_hash", "token_hash"),
     *("id", "card_id", "lease", "revision", "book", "attempt", "subject", "stage", "message", "reservation"),
     *("invitation", "link_token", "is_forced", "is_renewal", "token", "wish", "wish_hash", "opens_at"),
-    *("run", "books"),
+    *("run", "books", "watch", "watch_hash"),
 }
 
 
@@ -45,6 +46,7 @@ async def about(db: Database, patron: Patron) -> dict[str, list[dict[str, Any]]]
         TokenRow: col(TokenRow.card_id).in_(card_ids),
         RememberedRow: col(RememberedRow.card_id).in_(card_ids),
         WishRow: col(WishRow.user_id) == patron.user_id,
+        WatchRow: col(WatchRow.user_id) == patron.user_id,
         IntentRow: col(IntentRow.card_id).in_(card_ids),
         AutoBorrowRow: col(AutoBorrowRow.card_id).in_(card_ids),
         NoticeRow: col(NoticeRow.card_id).in_(card_ids),

@@ -19,8 +19,10 @@ from storage.tables import (
     PendingLoginRow,
     RefusalRow,
     RememberedRow,
+    TitleCheckRow,
     TokenRow,
     UploadLinkRow,
+    WatchRow,
 )
 
 DAY = timedelta(days=1)
@@ -35,6 +37,8 @@ async def enforce(db: Database, now: datetime) -> None:
         delete(ListImportRow).where(col(ListImportRow.expires_at) <= now),
         delete(TokenRow).where(col(TokenRow.expires_at) <= now),
         delete(RememberedRow).where(col(RememberedRow.expires_at) <= now),
+        delete(WatchRow).where(col(WatchRow.expires_at) <= now),
+        delete(TitleCheckRow).where(col(TitleCheckRow.expires_at) <= now),
         delete(GuessRow).where(col(GuessRow.at) <= now - guesses.REMEMBERED_FOR),
         delete(IntentRow).where(col(IntentRow.began_at) <= now - DAY, col(IntentRow.settle_at).is_(None)),
         delete(IntentRow).where(col(IntentRow.began_at) <= now - 30 * DAY),

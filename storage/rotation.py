@@ -2,17 +2,17 @@
 
 from dataclasses import dataclass
 
-from sqlalchemy import Table, bindparam, func, select, update
+from sqlalchemy import Table, bindparam, delete, func, select, update
 from sqlalchemy.ext.asyncio import AsyncConnection
 from sqlmodel import SQLModel, col
 
 from storage import postgres
 from storage.database import Database
-from storage.tables import KeyRow
+from storage.tables import KeyRow, TitleCheckRow
 from storage.vault import Vault
 
 _BATCH = 1000
-_HASH_OF = {"number_hash": "number", "user_hash": "user_id", "wish_hash": "wish"}
+_HASH_OF = {"number_hash": "number", "user_hash": "user_id", "wish_hash": "wish", "watch_hash": "watch"}
 
 
 @dataclass
@@ -37,6 +37,7 @@ async def rotate(db: Database, new: Vault, progress: Progress | None = None) -> 
                 progress.total += (await connection.execute(select(func.count(table.c.sealed)))).scalar_one()
             for table in tables:
                 await _reseal(connection, table, db.vault, new, progress)
+            await connection.execute(delete(TitleCheckRow))  # It has only hashes, which cannot be remade.
             await connection.execute(update(KeyRow).values(fingerprint=new.fingerprint))
     await db.forget_deleted()
     return progress.done

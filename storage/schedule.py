@@ -24,7 +24,7 @@ from sqlmodel import SQLModel, col
 from model.patrons import Card, Patron
 from storage import patrons
 from storage.database import Database
-from storage.tables import AutoBorrowRow, CardRow, IntentRow, NoticeRow
+from storage.tables import AutoBorrowRow, CardRow, IntentRow, NoticeRow, WatchRow
 
 log = logging.getLogger(__name__)
 
@@ -34,7 +34,7 @@ IN_DOUBT_FOR = timedelta(seconds=30)
 
 @dataclass(frozen=True)
 class Claim:
-    """The right to check one card. The flags spare most visits four queries."""
+    """The right to check one card. The flags spare most visits five queries."""
 
     patron: Patron
     card: Card
@@ -46,6 +46,7 @@ class Claim:
     has_notices: bool
     has_intents: bool
     has_auto_borrows: bool
+    has_watches: bool
     has_other_cards: bool  # `patron` knows only of this one.
 
 
@@ -80,6 +81,7 @@ _CLAIMED = patrons.WITH_CARD.add_columns(
     exists().where(col(NoticeRow.card_id) == _id),
     _HAS_INTENTS,
     exists().where(col(AutoBorrowRow.card_id) == _id),
+    exists().where(col(WatchRow.user_id) == col(CardRow.user_id)),
     exists().where(col(_OTHER.user_id) == col(CardRow.user_id), col(_OTHER.id) != _id),
 ).where(_id.in_(bindparam("ids", expanding=True)))
 
@@ -106,7 +108,7 @@ async def claim(db: Database, now: datetime, most: int) -> list[Claim]:
             log.error("Card %s is damaged, and must be linked again", row.id)
             continue
         if patron.card:
-            claims.append(Claim(patron, patron.card, lease, *row[-8:]))
+            claims.append(Claim(patron, patron.card, lease, *row[-9:]))
     return claims
 
 

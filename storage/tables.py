@@ -72,6 +72,27 @@ class WishRow(SQLModel, table=True):
     sealed: bytes
 
 
+class WatchRow(SQLModel, table=True):
+    """A book that the patron is to be told of when it can be borrowed."""
+
+    __tablename__ = "watch"
+    __table_args__ = (UniqueConstraint("user_id", "watch_hash", name="one_watch"), _NO_REUSED_IDS)
+    id: int = Field(primary_key=True)
+    user_id: str = Field(foreign_key="patron.user_id", ondelete="CASCADE")
+    watch_hash: str
+    check_at: datetime
+    expires_at: datetime
+    sealed: bytes
+
+
+class TitleCheckRow(SQLModel, table=True):
+    """A watched title that was not to be had today."""
+
+    __tablename__ = "title_check"
+    title_hash: str = Field(primary_key=True)
+    expires_at: datetime
+
+
 class OfCard(SQLModel):
     id: int = Field(primary_key=True)
     card_id: int = Field(foreign_key="card.id", ondelete="CASCADE")

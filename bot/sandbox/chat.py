@@ -96,10 +96,9 @@ class Chat:
             f"/borrow {samples.find(lender, 'Lykke-Per')}",
             f"/reserve {samples.find(lender, 'Kongens fald')}",
         ]
-        # One book, an author, a book in many editions, and a misspelling.
-        by_words = [
-            f"/borrow {words}" for words in ("lykke-per", "herman bang", "mellemitalien", "pontopidan")
-        ]
+        # One book, an author, a book in many editions, one in a series, and a misspelling.
+        searches = ("lykke-per", "herman bang", "mellemitalien", "erik menveds barndom", "pontopidan")
+        by_words = [f"/borrow {words}" for words in searches]
         return [*by_words, *by_isbn, "/library", "/library import", "/library help"]
 
     def _messages_to_try(self, user_id: str) -> list[Json]:
@@ -149,6 +148,8 @@ class Chat:
                 await self._remind()
             case "ready":
                 return await self._make_ready()
+            case "publish":
+                return await self._publish_missing_volume()
         return {}
 
     def _surfaces(self, user_id: str) -> dict[str, Json]:
@@ -168,3 +169,11 @@ class Chat:
         lender.make_ready(hold)
         await self._remind()
         return {"notice": f"{hold.title.name} is ready. The holder of a linked card gets a message."}
+
+    async def _publish_missing_volume(self) -> Json:
+        name = samples.VOLUMES[2]
+        if not any(title.name == name for title in self._lender.titles.values()):
+            samples.publish(self._lender, name)
+        self._clock.go_to_morning(1)
+        await self._remind()
+        return {"notice": f"A day later, {name} is an e-book. Whoever waits for it gets a message."}

@@ -12,8 +12,22 @@ from handlers.features import (
     shelf,
     support,
     talking,
+    watching,
 )
 
-_FEATURES = (importing, lending, linking, privacy, reserving, search, settings, sharing, shelf, support, talking)
+_FEATURES = (
+    importing,
+    lending,
+    linking,
+    privacy,
+    reserving,
+    search,
+    settings,
+    sharing,
+    shelf,
+    support,
+    talking,
+    watching,
+)
 
 ROUTES = {name: route for feature in _FEATURES for name, route in feature.router.items()}

@@ -35,6 +35,7 @@ async def borrow(request: Request, button: buttons.Borrow) -> None:
     except Refused as refused:
         request.services.full_quotas.note_refusal(request.patron, refused)
         raise
+    await request.services.watches.end_for_loan(request.patron, button.isbn)
 
 
 @router.click(buttons.Wish, changes_shelf=True)

@@ -4,13 +4,14 @@ from datetime import datetime
 
 from handlers import buttons
 from handlers.translator import Translator
-from handlers.views import kit, linking, quotas, refusals, rows, sharing, works
+from handlers.views import kit, linking, quotas, refusals, rows, sharing, watches, works
 from handlers.views.kit import Json, Screen
 from model.books import Book, LoanStatus, Standing
 from model.catalogue import Medium
 from model.patrons import Card, Preferences
 from model.refusals import BLOCKED, QUOTA_FULL
 from model.shelves import Part
+from model.watches import OBSTACLES
 from services import markup
 from services.circulation.lending import Borrowed
 from services.circulation.reserving import Reserved
@@ -56,6 +57,7 @@ def page(t: Translator, found: BookPage, card: Card | None, *, can_share: bool =
     is_stopped = is_refused or (_full_quota(t, standing) and book.status is not LoanStatus.LOANED)
     instead = rows.quota_free_button(t, book.medium) if is_stopped else None
     is_hidden = standing.needs_login and book.status is LoanStatus.UNKNOWN
+    watch = watches.edition_button(t, book) if _can_be_waited_for(t, standing, card) else None
     about = kit.joined(works.narrated_by(t, found.work, book), works.in_series(t, found.work))
     sample = None if book.receipt or not product else kit.link(t("Sample"), product.sample_url)
     share = sharing.share_button(t, book.isbn) if can_share else None
@@ -68,7 +70,7 @@ def page(t: Translator, found: BookPage, card: Card | None, *, can_share: bool =
         kit.context(kit.plain(about, 600)) if about else None,
         kit.context(kit.plain(_facts(t, standing), 600)),
         kit.section(f"⚠ {warning}") if warning else None,
-        kit.actions(*elements, sample, rows.wish_button(t, book) if card else None, share),
+        kit.actions(*elements, watch, sample, rows.wish_button(t, book) if card else None, share),
         kit.actions(instead, *works.ways_on(t, found), what_next),
         kit.context(note),
     )
@@ -111,6 +113,11 @@ def not_reserved(t: Translator, found: BookPage, card: Card | None) -> Screen:
 
 def not_reserved_yet(t: Translator, found: BookPage, card: Card) -> Screen:
     news = t("That names no single e-book or audiobook, so nothing is reserved. Is this the one?")
+    return kit.screen(kit.section(news), *page(t, found, card).blocks)
+
+
+def nothing_to_wait_for(t: Translator, found: BookPage, card: Card | None) -> Screen:
+    news = t("There is no need to wait. This is how the book stands now.")
     return kit.screen(kit.section(news), *page(t, found, card).blocks)
 
 
@@ -178,6 +185,18 @@ def _facts(t: Translator, standing: Standing) -> str:
     else:
         facts.append(quotas.used(t, standing.quotas))
     return kit.joined(*facts, t("ISBN {isbn}", isbn=standing.book.isbn))
+
+
+def _can_be_waited_for(t: Translator, standing: Standing, card: Card | None) -> bool:
+    """Whether the answer is "not now", with no queue to join."""
+    book = standing.book
+    if card is None or card.blocked or standing.needs_login:
+        return False
+    if book.refusal:
+        return book.refusal.reason in OBSTACLES
+    if book.status in _BORROWABLE:
+        return _full_quota(t, standing) is not None
+    return book.status is LoanStatus.NOT_LOANABLE
 
 
 def _frees_at(standing: Standing) -> datetime | None:

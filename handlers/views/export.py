@@ -5,13 +5,14 @@ from datetime import date, datetime
 
 from handlers import buttons
 from handlers.translator import N_, Translator
-from handlers.views import import_results, kit, privacy, refusals, reminders, report, rows
+from handlers.views import import_results, kit, privacy, refusals, reminders, report, rows, watches
 from handlers.views.kit import Json, Screen
 from model.catalogue import Medium
 from model.imports import Finding
 from model.refusals import Refusal
 from model.reminders import ReminderKind
 from model.staff import StaffAction
+from model.watches import Obstacle
 
 _ROWS_PER_PAGE = 20
 _TABLES = {
@@ -20,6 +21,7 @@ _TABLES = {
     "login_token": N_("Your login"),
     "remembered": N_("Loans and reservations as last seen"),
     "wish": N_("Wishlist"),
+    "watch": N_("Books that you are waiting for"),
     "loan_intent": N_("Recent attempts to borrow"),
     "auto_borrow": N_("Reservations to borrow for you"),
     "notice": N_("Reminders"),
@@ -55,7 +57,7 @@ _FIELDS = {
         "linked_at": N_("Linked"),
         "loans_due_at": N_("Next check of loans"),
         "reservations_due_at": N_("Next check of reservations"),
-        "next_check_at settle_at": N_("Next check"),
+        "next_check_at settle_at check_at": N_("Next check"),
         "leased_until": N_("Next check"),
         "deactivated_at": N_("Deactivated in Slack"),
         "tags": N_("Patron groups"),
@@ -75,6 +77,9 @@ _FIELDS = {
         "expected": N_("Expected"),
         "last_day": N_("Last day"),
         "isbn": "ISBN",
+        "asked_for": N_("Asked for"),
+        "editions": N_("Editions"),
+        "obstacle": N_("Reason"),
         "automatic": N_("Automatic"),
         "result code finding": N_("Outcome"),
         "at began began_at claimed_at": N_("Time"),
@@ -136,6 +141,8 @@ def _value(t: Translator, name: str, value: object) -> str:
             return report.action_name(t, value)
         case Finding():
             return import_results.finding_name(t, value)
+        case Obstacle():
+            return watches.obstacle_name(t, value)
         case Refusal():
             return refusals.for_staff(t, value)
         case str() if name in ("language", "locale"):

@@ -25,6 +25,8 @@ def confirm_unlink(t: Translator, patron: Patron) -> Screen:
         )
     else:
         text = t("No card is linked. Erase your settings and anything else that is stored about you?")
+    if patron.cards:
+        text += " " + t("I stop looking for any books that you are waiting for.")
     erase = kit.button(t("Unlink and erase"), buttons.Unlink(), style="danger")
     return kit.say(text, erase, kit.button(t("Keep it"), buttons.KeepCard()))
 

@@ -2,11 +2,12 @@
 
 from handlers import buttons
 from handlers.translator import N_, Translator
-from handlers.views import kit, linking, refusals, rows, unreadable_lists, works
+from handlers.views import kit, linking, refusals, rows, unreadable_lists, watches, works
 from handlers.views.kit import Json, Screen
 from model import problems
 from model.problems import BadInput, LoginFailure, Mistake, PinLocked, Refused, WrongPin
 from model.refusals import ABOUT_THE_ISBN
+from model.watches import MOST_WATCHES
 from services.courier import DeliveryInDoubt, NotDelivered
 from services.discovery.book_names import LONGEST_SEARCH
 from services.discovery.reading_lists import UnreadableList
@@ -86,6 +87,7 @@ _PLAIN: dict[type[Exception], str] = {
         "You have reached the limit of 30 lookups in 10 minutes. Wait a little, and try again."
     ),
     problems.TooManyRequests: N_("That is more than 120 requests in a minute. Wait a minute, and try again."),
+    problems.TooManyWatches: N_("You can wait for at most 50 books. Stop waiting for one to make room."),
     problems.OutOfDate: N_("That button is out of date, so nothing was done. Run the command again."),
 }
 
@@ -142,8 +144,11 @@ def screen(t: Translator, error: Exception, reference: str, *, command: str, has
             if error.book and error.book.title:
                 return kit.screen(rows.summary(t, error.book, None), *kit.say(text, *elements).blocks)
         case problems.OnlyElsewhere():
+            watch = watches.work_button(t, error.work)
             search = kit.button(t("Find a book"), buttons.Search())
-            return kit.screen(works.only_elsewhere(t, error.work), kit.actions(search))
+            return kit.screen(works.only_elsewhere(t, error.work), kit.actions(watch, search))
+        case problems.TooManyWatches():
+            elements = [watches.list_button(t, MOST_WATCHES)]
         case problems.NotLinked():
             elements = [linking.link_button(t, command)]
         case WrongPin() | UpstreamError(service="BorChk") | BadInput(mistakes=(Mistake.PIN,)):

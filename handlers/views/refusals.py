@@ -6,11 +6,12 @@ from enum import Enum, auto
 
 from handlers import buttons
 from handlers.translator import N_, Translator
-from handlers.views import kit, rows
+from handlers.views import kit, rows, watches
 from handlers.views.kit import Json
 from model.books import Book
 from model.refusals import Reason, Refusal
 from model.shelves import Part
+from model.watches import OBSTACLES, Obstacle
 
 
 class Step(Enum):
@@ -234,4 +235,7 @@ def next_steps(t: Translator, refusal: Refusal, book: Book | None, *, has_card: 
         offered[Step.WISH] = kit.button(t("Add to wishlist"), buttons.Wish(book.isbn))
     if book and t.setup.has_search:
         offered[Step.EDITIONS] = kit.button(t("Other editions"), buttons.Editions(book.isbn))
-    return [offered.get(step) for step in _WORDINGS[refusal.reason].steps]
+    steps = [offered.get(step) for step in _WORDINGS[refusal.reason].steps]
+    if book and (obstacle := OBSTACLES.get(refusal.reason)):
+        return [watches.edition_button(t, book, is_over_quota=obstacle is Obstacle.QUOTA), *steps]
+    return steps

@@ -6,7 +6,7 @@ from itertools import groupby
 
 from handlers import buttons
 from handlers.translator import Translator
-from handlers.views import kit, linking, refusals, rows
+from handlers.views import kit, linking, refusals, rows, watches
 from handlers.views.kit import Json, Screen
 from model.books import Book
 from model.reminders import Reminder, ReminderKind
@@ -49,6 +49,9 @@ def kind_name(t: Translator, kind: ReminderKind) -> str:
         ReminderKind.LOAN_ENDS: t("a loan ends soon"),
         ReminderKind.RESERVED: t("a reservation went through"),
         ReminderKind.NOT_RESERVED: t("a reservation was not made"),
+        ReminderKind.CAN_BORROW: t("an awaited book can be borrowed"),
+        ReminderKind.CAN_RESERVE: t("an awaited book can be reserved"),
+        ReminderKind.WAIT_OVER: t("the wait for a book may be over"),
         ReminderKind.LEFT_BEHIND: t("a reservation did not move to the new system"),
         ReminderKind.LOG_IN: t("asked to log in again"),
         ReminderKind.SWITCHED: t("asked to log in to the new system"),
@@ -68,6 +71,13 @@ def _heading(t: Translator, kind: ReminderKind, count: int) -> str:
         ReminderKind.NOT_RESERVED: t.plural(
             "The reservation was not made", "The reservations were not made", count
         ),
+        ReminderKind.CAN_BORROW: t.plural(
+            "You can borrow this book now", "You can borrow these books now", count
+        ),
+        ReminderKind.CAN_RESERVE: t.plural(
+            "You can reserve this book now", "You can reserve these books now", count
+        ),
+        ReminderKind.WAIT_OVER: t("Your wait may be over"),
         ReminderKind.LEFT_BEHIND: t.plural("Reserve this book again", "Reserve these books again", count),
     }[kind]
 
@@ -107,6 +117,9 @@ def _item(t: Translator, reminder: Reminder, book: Book) -> list[Json | None]:
             rows.summary(t, book, reason),
             kit.actions(kit.button(t("Try again"), buttons.Show(book.isbn))),
         ]
+    if reminder.kind is ReminderKind.WAIT_OVER:
+        log_in = linking.link_button(t, f"/borrow {book.isbn}")
+        return [rows.summary(t, book, watches.unconfirmed(t, reminder.waited_for)), kit.actions(log_in)]
     if reminder.kind is not ReminderKind.NOT_BORROWED:
         what_next = rows.what_next_button(t, book) if reminder.kind is ReminderKind.LOAN_ENDS else None
         return [rows.summary(t, book), kit.actions(*rows.actions_for(t, book), what_next)]

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from handlers import buttons
 from handlers.translator import Translator
-from handlers.views import guide, kit, linking, quotas, refusals, rows
+from handlers.views import guide, kit, linking, quotas, refusals, rows, watches
 from handlers.views.kit import Json, Screen
 from model.books import LoanStatus
 from model.patrons import Card, Patron
@@ -13,12 +13,16 @@ from model.refusals import BLOCKED
 from model.shelves import Page, Part, Shelf
 
 _ORDER = (Part.READY, Part.LOANS, Part.QUEUED, Part.WISHLIST)
+_WATCHES_WITH_WISHLIST = 5
 
 
 def listing(t: Translator, page: Page) -> Screen:
     place = buttons.ListPage(page.part, page.number).value()
     pager = kit.pager(t, page.number, page.last, lambda to: buttons.ListPage(page.part, to))
-    return kit.screen(*_from_memory(t, page.as_of, f"/library {page.part}"), *_part(t, page, place), *pager)
+    if page.part is Part.WATCHES:
+        return kit.screen(*watches.listed(t, page.watches, page.total, place), *pager)
+    warning = _from_memory(t, page.as_of, f"/library {page.part}")
+    return kit.screen(*warning, *_part(t, page, place), *pager, *_first_watches(t, page, place))
 
 
 def overview(t: Translator, shelf: Shelf, patron: Patron) -> Screen:
@@ -27,11 +31,11 @@ def overview(t: Translator, shelf: Shelf, patron: Patron) -> Screen:
         whole = Part.RESERVATIONS if page.part in (Part.READY, Part.QUEUED) else page.part
         more = kit.button(t("Show all {count}", count=page.total), buttons.ListPage(whole))
         blocks += [*_part(t, page), kit.actions(more) if page.last > 1 else None]
-    return kit.screen(*blocks, *_quotas(t, shelf), _tools(t), _support_id(t, patron.cards[0]))
+    return kit.screen(*blocks, *_quotas(t, shelf), _tools(t, shelf), _support_id(t, patron.cards[0]))
 
 
 def home(t: Translator, shelf: Shelf, patron: Patron) -> Json:
-    blocks = [_tools(t, kit.button(t("Refresh"), buttons.HomePages())), *_warnings(t, shelf, patron)]
+    blocks = [_tools(t, shelf, kit.button(t("Refresh"), buttons.HomePages())), *_warnings(t, shelf, patron)]
     for page in _shown(shelf):
         blocks += [kit.DIVIDER, *_part(t, page), *_home_pager(t, page)]
     blocks += [kit.DIVIDER, *_quotas(t, shelf), _support_id(t, patron.cards[0])]
@@ -83,6 +87,18 @@ def _part(t: Translator, page: Page, place: str = "") -> list[Json | None]:
     return blocks
 
 
+def _first_watches(t: Translator, page: Page, place: str) -> list[Json | None]:
+    if not page.watches:
+        return []
+    first, total = page.watches[:_WATCHES_WITH_WISHLIST], len(page.watches)
+    more = kit.button(t("Show all {count}", count=total), buttons.ListPage(Part.WATCHES))
+    return [
+        kit.DIVIDER,
+        *watches.listed(t, first, total, place),
+        kit.actions(more) if total > len(first) else None,
+    ]
+
+
 def _home_pager(t: Translator, page: Page) -> list[Json | None]:
     return kit.pager(t, page.number, page.last, lambda to: buttons.HomePages({page.part: to}))
 
@@ -116,9 +132,12 @@ def _quotas(t: Translator, shelf: Shelf) -> list[Json]:
     return [kit.header(t("Your quota")), kit.fields(bars)] if bars else []
 
 
-def _tools(t: Translator, *more: Json) -> Json | None:
+def _tools(t: Translator, shelf: Shelf, *more: Json) -> Json | None:
     search = kit.button(t("Find a book"), buttons.Search(), style="primary")
-    return kit.actions(search, kit.button(t("Settings"), buttons.Settings()), *more, block_id=kit.ROW)
+    waiting = watches.list_button(t, shelf.watch_count)
+    return kit.actions(
+        search, waiting, kit.button(t("Settings"), buttons.Settings()), *more, block_id=kit.ROW
+    )
 
 
 def _support_id(t: Translator, card: Card) -> Json | None:

@@ -43,7 +43,7 @@ def _volume(t: Translator, found: WhatNext) -> list[Json | None]:
         return [*blocks, kit.section(t("You have already borrowed or reserved the next book."))]
     if found.volume_row:
         return [*blocks, *works.row(t, found.volume_row, 0)[1:]]
-    return [*blocks, works.only_elsewhere(t, volume.work)]
+    return [*blocks, *works.row_to_wait_for(t, volume.work, 0)]
 
 
 def _group(t: Translator, heading: str, found: Sequence[Row], *, first_number: int) -> list[Json | None]:

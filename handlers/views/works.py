@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from handlers import buttons
 from handlers.translator import Translator
-from handlers.views import kit, rows
+from handlers.views import kit, rows, watches
 from handlers.views.kit import Json, Screen
 from model.books import Book
 from model.catalogue import Medium
@@ -68,6 +68,12 @@ def only_elsewhere(t: Translator, work: Work) -> Json:
     return kit.titled(work.title, ", ".join(work.authors), why_not_here(t, work), image=work.cover_url)
 
 
+def row_to_wait_for(t: Translator, work: Work, number: int) -> list[Json | None]:
+    """The same in a list, with the button that watches for an edition."""
+    elements = kit.actions(watches.work_button(t, work), block_id=f"{kit.ROW}#{number}")
+    return [only_elsewhere(t, work), elements]
+
+
 def why_not_here(t: Translator, work: Work) -> str:
     if work.is_in_print:
         return t("The library has this book only in print, so I cannot lend it.")
@@ -111,7 +117,7 @@ def _entry(t: Translator, found: NamedList, entry: Entry, number: int) -> list[J
     if entry.books:
         return row(t, entry.books, number)
     if entry.work:
-        return [kit.DIVIDER, only_elsewhere(t, entry.work)]
+        return [kit.DIVIDER, *row_to_wait_for(t, entry.work, number)]
     is_isbn = isinstance(entry.name, Isbn)
     name = t("ISBN {isbn}", isbn=entry.name.spelling) if is_isbn else t("A link")
     if found.is_partial:

@@ -9,6 +9,7 @@ from model.imports import Finding
 from model.patrons import Patron, SlackProfile
 from model.reminders import ReminderKind
 from model.staff import StaffAction
+from model.watches import Obstacle
 from services.clock import Clock
 from services.lenders import Lenders, refusal_with_code
 from storage import events, export, intents, patrons, schedule
@@ -67,6 +68,8 @@ def _meaning(name: str, value: object) -> object:
             return date.fromisoformat(value)
         case "finding":
             return Finding(value)
+        case "obstacle":
+            return Obstacle(value)
         case "medium":
             return Medium(value)
         case "result" | "code":

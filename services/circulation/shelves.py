@@ -14,8 +14,11 @@ from model.problems import card_of
 from model.quotas import Quota
 from model.shelves import Page, Part, Shelf
 from services.circulation.holdings import HeldLoan, HeldReservation, Holdings
+from services.clock import Clock
 from services.lenders import LENDER_ERRORS, Lenders, describe, or_none
 from services.support.incidents import Incidents
+from storage import watches
+from storage.database import Database
 
 T = TypeVar("T")
 
@@ -24,10 +27,14 @@ _NEVER = datetime.max.replace(tzinfo=UTC)
 
 
 class Shelves:
-    def __init__(self, lenders: Lenders, holdings: Holdings, incidents: Incidents) -> None:
+    def __init__(
+        self, db: Database, lenders: Lenders, holdings: Holdings, incidents: Incidents, clock: Clock
+    ) -> None:
+        self._db = db
         self._lenders = lenders
         self._holdings = holdings
         self._incidents = incidents
+        self._clock = clock
 
     async def whole(self, patron: Patron, page_numbers: Mapping[Part, int], size: int = PAGE_SIZE) -> Shelf:
         """A page of every part, and the quotas. One part that fails does not cost the others."""
@@ -61,21 +68,25 @@ class Shelves:
         failure = failures[0] if failures else None
         if failure:
             await self._incidents.note_failure(failure)
-        return Shelf({page.part: page for page in pages}, quotas, failure)
+        watched = await watches.of_patron(self._db, patron.user_id, self._clock())
+        return Shelf({page.part: page for page in pages}, quotas, failure, len(watched))
 
     async def page(self, patron: Patron, part: Part, number: int = 1) -> Page:
-        """A page of LOANS, RESERVATIONS or WISHLIST."""
-        if part is Part.WISHLIST:
+        """A page of LOANS, RESERVATIONS, WISHLIST or WATCHES."""
+        if part in (Part.WISHLIST, Part.WATCHES):
+            watched = await watches.of_patron(self._db, patron.user_id, self._clock())
+            if part is Part.WATCHES:
+                shown, number, last = _turned_to(watched, number, PAGE_SIZE)
+                return Page(part, (), number, last, len(watched), watches=shown)
             card_of(patron)
-            return await self._page(patron, part, await self._wished(patron), number, PAGE_SIZE)
+            page = await self._page(patron, part, await self._wished(patron), number, PAGE_SIZE)
+            return replace(page, watches=watched)
         listing, wished = await asyncio.gather(self._held(patron, part), or_none(self._wished(patron)))
         return await self._page(patron, part, _marked(listing, wished), number, PAGE_SIZE)
 
     async def _page(self, patron: Patron, part: Part, listing: Listing[Book], number: int, size: int) -> Page:
         listed = listing.items
-        last = max(math.ceil(len(listed) / size), 1)
-        number = min(max(number, 1), last)
-        shown = listed[(number - 1) * size : number * size]
+        shown, number, last = _turned_to(listed, number, size)
         unknown = [book.isbn for book in shown] if part is Part.WISHLIST else []
         books, live = await asyncio.gather(
             describe(self._lenders.of(patron.card), patron.card, shown),
@@ -112,6 +123,13 @@ class Shelves:
         items = await self._lenders.current.wishlist(patron.card) if patron.card else ()
         newest_first = sorted(items, key=lambda item: item.added or _NEVER, reverse=True)
         return Listing(tuple(Book(item.isbn, title=item.title, on_wishlist=True) for item in newest_first))
+
+
+def _turned_to(items: tuple[T, ...], number: int, size: int) -> tuple[tuple[T, ...], int, int]:
+    """The items of the nearest page that exists, its number, and the number of the last."""
+    last = max(math.ceil(len(items) / size), 1)
+    number = min(max(number, 1), last)
+    return items[(number - 1) * size : number * size], number, last
 
 
 def _borrowed(loans: Listing[HeldLoan]) -> Listing[Book]:

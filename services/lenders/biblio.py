@@ -40,6 +40,7 @@ class BiblioLender:
         needs_live_login=True,
         reserving_can_lend=True,
         lists_statuses=False,
+        status_heeds_limits=True,
     )
 
     def __init__(

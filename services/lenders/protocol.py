@@ -26,6 +26,7 @@ class Abilities:
     needs_live_login: bool = False  # Calls about a card raise LoginLapsed once its token has run out.
     reserving_can_lend: bool = False
     lists_statuses: bool = True  # One call gives the status of many books.
+    status_heeds_limits: bool = False  # A book is not called loanable while a quota or the ceiling stops it.
 
 
 class Lender(Protocol):

@@ -112,7 +112,7 @@ class Actor:
     async def _described(self, facts: Facts, stage: Stage) -> Stage:
         """Only the catalogue knows a reservation's medium, or the name of a loan that was not made."""
         reminder, card = stage.reminder, facts.card
-        if reminder.book is None:
+        if reminder.book is None or reminder.book.is_described:
             return stage
         medium = reminder.book.medium
         if reminder.book.receipt is None:

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from model.books import Book
 from model.loans import Listing, Reservation
 from model.reminders import Reminder, ReminderKind
+from model.watches import Watch
 from services.lenders import refusal_with_code
 from services.reminders import changeover, plan, polling
 from services.reminders.facts import Facts
@@ -55,7 +56,7 @@ def due(facts: Facts) -> list[Stage]:
     """What to tell the patron now. An outcome that could wait comes along with any other message."""
     stages = plan.due(_loan_stages(facts) + _reservation_stages(facts), facts.quiet, facts.now)
     if not facts.quiet.end_after(facts.now):
-        stages += plan.unsent(changeover.news(facts), facts.told)
+        stages += plan.unsent(changeover.news(facts) + _watch_stages(facts), facts.told)
     outcomes = [
         _outcome(facts, intent)
         for intent in facts.intents
@@ -67,6 +68,20 @@ def due(facts: Facts) -> list[Stage]:
 def is_told(facts: Facts, intent: Intent) -> bool:
     """Whether the patron has certainly heard how this attempt went."""
     return not facts.has_doubts and facts.card.key(intent.attempt) in facts.told
+
+
+def due_watches(facts: Facts) -> list[Watch]:
+    """None is checked in the quiet hours, since what is found might not hold until the morning."""
+    if facts.quiet.end_after(facts.now) or facts.card.blocked:
+        return []
+    untold = [watch for watch in facts.watches if _subject_of(facts, watch) not in facts.told]
+    return [watch for watch in untold if watch.check_at and watch.check_at <= facts.now]
+
+
+def is_watch_over(facts: Facts, watch: Watch) -> bool:
+    """Whether the patron has certainly been told of the book, or has borrowed it."""
+    is_borrowed = any(watch.is_ended_by(loan.isbn) for loan in facts.loans or ())
+    return is_borrowed or (not facts.has_doubts and _subject_of(facts, watch) in facts.told)
 
 
 def next_checks(facts: Facts) -> NextChecks:
@@ -84,7 +99,23 @@ def next_checks(facts: Facts) -> NextChecks:
     outcomes = [_time_to_tell(facts, intent) for intent in facts.intents]
     morning = facts.quiet.end_after(facts.now) if plan.unsent(changeover.news(facts), facts.told) else None
     reservations = soonest(reservations, morning)
-    return NextChecks(loans, reservations, soonest(loans, reservations, *outcomes))
+    return NextChecks(loans, reservations, soonest(loans, reservations, *outcomes, _next_watch(facts)))
+
+
+def _next_watch(facts: Facts) -> datetime | None:
+    """One that is overdue by day waits for a login or a new link, and either wakes the card."""
+    times = [max(watch.check_at, facts.now) for watch in facts.watches if watch.check_at]
+    by_day = [facts.quiet.end_after(time) or time for time in times]
+    return min((time for time in by_day if time > facts.now), default=None)
+
+
+def _watch_stages(facts: Facts) -> list[Stage]:
+    news = [(watch, each) for watch, each in facts.watch_news if not is_watch_over(facts, watch)]
+    return [plan.once(_subject_of(facts, watch), reminder, facts.now) for watch, reminder in news]
+
+
+def _subject_of(facts: Facts, watch: Watch) -> str:
+    return facts.card.key("watch", watch.id)
 
 
 def _before_the_login_lapses(facts: Facts, planned: datetime) -> datetime:

@@ -6,6 +6,8 @@ from datetime import datetime, timedelta
 
 from model.loans import Loan, Reservation
 from model.patrons import Card, Patron
+from model.reminders import Reminder
+from model.watches import Watch
 from services.reminders import polling
 from services.reminders.quiet import QuietHours
 from storage.intents import Intent
@@ -30,6 +32,8 @@ class Facts:
     unwatched: tuple[Reservation, ...] = ()
     loans: tuple[Loan, ...] | None = None
     reservations: tuple[Reservation, ...] | None = None
+    watches: tuple[Watch, ...] = ()
+    watch_news: tuple[tuple[Watch, Reminder], ...] = ()
     has_failed: bool = False
     has_borrowed: bool = False
 

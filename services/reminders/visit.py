@@ -7,6 +7,7 @@ from services.reminders import changeover, deciding, plan, polling
 from services.reminders.acting import Actor
 from services.reminders.facts import Facts
 from services.reminders.reading import Reader
+from services.reminders.watching import Watcher
 from storage import cards, schedule
 from storage.database import Database
 from storage.schedule import Claim, NextChecks
@@ -19,10 +20,11 @@ class Visited:
 
 
 class Visitor:
-    def __init__(self, db: Database, reader: Reader, actor: Actor) -> None:
+    def __init__(self, db: Database, reader: Reader, actor: Actor, watcher: Watcher) -> None:
         self._db = db
         self._read = reader
         self._act = actor
+        self._watch = watcher
 
     async def visit(self, claim: Claim) -> Visited:
         claim = await self._act.hand_over(claim)
@@ -35,6 +37,8 @@ class Visitor:
             return Visited()
 
         facts = await self._catch_up(claim, facts, due_by=facts.now)
+        if claim.has_watches:
+            facts = await self._watch.check(facts)
         stages = []
         if deciding.due(facts):
             facts = await self._act.update_profile(facts)
@@ -46,6 +50,7 @@ class Visitor:
             facts = await self._act.tell(claim, facts, stages)
 
         facts = await self._act.close_told(facts)
+        facts = await self._watch.close(facts)
         if changeover.is_spent(facts):
             await cards.erase(self._db, facts.card)
         else:

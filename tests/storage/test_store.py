@@ -1,6 +1,7 @@
 import asyncio
 import sqlite3
 from contextlib import aclosing, closing
+from datetime import timedelta
 
 import pytest
 from alembic.autogenerate import compare_metadata
@@ -30,6 +31,8 @@ async def busy(world, patron, free, out):
     await patron.says(f"/reserve {out}")
     await patron.clicks("Borrow it for me when it is ready")
     await patron.forges("borrow", out)
+    await patron.forges("watch", f"{world.isbn('Kun en spillemand')}:0")
+    await patron.says("/library import Lykke-Per")
     await patron.links(pin="0000")
     await patron.opens_home()
     await world.librarian().says(f"/library lookup <@{patron.id}>")
@@ -59,6 +62,8 @@ async def test_nothing_readable_is_stored(world, busy, free, out):
         out,
         busy.card.loans[0].order,
         "Lykke",
+        "spillemand",
+        world.isbn("Kun en spillemand"),
     ):
         assert secret not in stored
 
@@ -82,7 +87,7 @@ async def test_a_rotation_can_be_interrupted_and_keeps_everything(world, busy, m
         await rotation.rotate(world.db, interrupted)
     assert await contents(world.db) == before
 
-    assert await rotation.rotate(world.db, Vault(NEW_KEY)) == 4
+    assert await rotation.rotate(world.db, Vault(NEW_KEY)) == 6
     assert await rotation.rotate(world.db, Vault(NEW_KEY)) is None
     with pytest.raises(WrongKey):  # A process that was left running cannot write under the old key.
         await world.services.linking.prove(busy.id, busy.card.card, "0000")
@@ -94,26 +99,28 @@ async def test_a_rotation_can_be_interrupted_and_keeps_everything(world, busy, m
 
 
 async def test_each_kind_of_row_is_kept_for_its_stated_time(world, busy):
-    gone_after = {}
+    gone_after, began = {}, world.clock()
     await world.people.event({"type": "user_change", "user": busy.account | {"deleted": True}})
     await world.idle()
-    for day in range(182):
+    for day in (*range(32), 179, 180):
+        world.clock.now = began + timedelta(days=day)
         await retention.enforce(world.db, world.clock())
         for name, rows in (await contents(world.db)).items():
             if not rows:
                 gone_after.setdefault(name, day)
-        world.clock.advance(days=1)
     assert gone_after == {
         "invitation": 0,
         "pending_login": 0,
-        **dict.fromkeys(("upload_link", "list_import"), 0),
+        "upload_link": 0,
+        "title_check": 0,
+        "list_import": 1,
         **dict.fromkeys(("login_token", "remembered", "wish"), 0),
         "incident": 0,
         "loan_intent": 1,
         "seen_event": 2,
         "pin_guess": 7,
         "audit": 180,
-        **dict.fromkeys(("notice", "refusal", "auto_borrow", "card", "patron"), 30),
+        **dict.fromkeys(("notice", "refusal", "auto_borrow", "watch", "card", "patron"), 30),
     }
 
 

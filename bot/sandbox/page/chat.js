@@ -140,6 +140,7 @@ $("user").onchange = () => go($("user").value === "U0LIBRARIAN" ? SUPPORT : GENE
 $("upload").onclick = () => act("upload", { channel: place });
 $("skip").onclick = () => passTime("skip");
 $("ready").onclick = () => passTime("ready");
+$("publish").onclick = () => passTime("publish");
 document.onkeydown = (event) => { if (event.key === "Escape" && state.modal) act("close"); };
 
 for (;;) {

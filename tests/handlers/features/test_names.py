@@ -69,7 +69,12 @@ async def test_several_names_give_a_list(world, patron, work, free):
     again = f"{SITE}/work/{work('Tine').work_id}"
     listed = await patron.says(f"/reserve {free}, {' '.join(printed)} {again} 9788702108774")
     assert "4 books" in listed
-    assert listed.buttons == ["Borrow e-book", "Borrow e-book", "Reserve audiobook"]
+    assert listed.buttons == [
+        "Borrow e-book",
+        "Borrow e-book",
+        "Reserve audiobook",
+        "Tell me when I can borrow it",
+    ]
     assert "only in print" in listed
     assert "*ISBN 9788702108774*\nThe library's catalogue does not have it." in listed
     assert patron.card.holds == {}
@@ -91,7 +96,7 @@ async def test_after_linking_a_card_the_person_goes_on_with_the_book(world, work
 
 async def test_books_are_found_and_described_after_a_login_has_lapsed(world, patron, work, lender_name):
     world.clock.advance(days=60)
-    status = "Availability is unknown" if lender_name == "biblio" else "Available now"
+    status = "Log in to see wh" if lender_name == "biblio" else "Available now"
     for text in ("lykke-per", work("Lykke-Per").print_isbn):
         answer = await patron.says(f"/borrow {text}")
         assert "E-book · 2020 · Danish" in answer

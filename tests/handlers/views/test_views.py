@@ -45,6 +45,7 @@ PIECES = [
     "<p>",
     "a",
 ]
+ABOUT_NO_BOOK = (ReminderKind.LOG_IN, ReminderKind.SWITCHED)
 outside = st.text() | st.lists(st.sampled_from(PIECES), max_size=5).map("".join)
 
 
@@ -95,7 +96,9 @@ def test_outside_text_stays_text_within_slacks_limits(name, more, url, status, m
         suggestions.what_next(
             T, WhatNext(work, NextInSeries(name or "a", more, work), by_author=((book,),) * 3)
         ),
-        reminders.message(T, [Reminder(kind, loaned)] * 90),
+        reminders.message(
+            T, [Reminder(kind, None)] if kind in ABOUT_NO_BOOK else [Reminder(kind, loaned)] * 90
+        ),
     ):
         block_kit.check_message({"blocks": screen.blocks})
         formatted = [part["text"] for part in walk(screen.blocks) if part.get("type") == "mrkdwn"]

@@ -1,0 +1,1 @@
+"""Tell me when I can borrow it. docs/reminders.md gives the rules."""
