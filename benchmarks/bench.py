@@ -4,14 +4,20 @@ import argparse
 import asyncio
 import os
 import platform
+import sys
+import time
 
-from benchmarks import commands, polling
+from benchmarks import answers, importing, load, passes, polling
 
 PARTS = {
-    "answers": commands.answers,
-    "load": commands.under_load,
+    "answers": answers.on_sqlite,
+    "postgres": answers.on_postgres,
+    "biblio": answers.on_biblio,
+    "load": load.under_load,
     "calls": polling.calls_per_day,
-    "pass": polling.whole_pass,
+    "import": importing.imports,
+    "floor": passes.against_bare_loop,
+    "pass": passes.growth,
 }
 
 
@@ -23,8 +29,10 @@ async def main() -> None:
     print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores\n")
     print("| Measure | Figures | Result | At most | Target |\n|---|---|---|---|---|")
     for name in arguments.only or PARTS:
+        began = time.monotonic()
         async for row in PARTS[name](arguments.scale):
             print(row, flush=True)
+        print(f"{name} took {time.monotonic() - began:.0f} s", file=sys.stderr)
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ import secrets
 import tempfile
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
-from contextlib import asynccontextmanager
+from contextlib import aclosing, asynccontextmanager
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -18,6 +18,10 @@ from bot.sandbox import Sandbox, samples
 from bot.sandbox.block_kit import Json
 from bot.sandbox.lender import Borrower, Title
 from services.clock import system_clock
+from storage import wishes
+from storage.database import Database
+
+LATENCY = 0.1
 
 
 @dataclass(frozen=True)
@@ -37,36 +41,70 @@ def percentile(values: Sequence[float], share: float) -> float:
 
 
 class Rig:
-    def __init__(self, sandbox: Sandbox, folder: Path) -> None:
+    """One library in the sandbox, and the settings of a bot that serves it."""
+
+    def __init__(self, sandbox: Sandbox, folder: Path, *, is_biblio: bool = False) -> None:
         self.sandbox = sandbox
+        self.is_biblio = is_biblio
+        self.lender = sandbox.biblio.lender if is_biblio else sandbox.lender
         self.patrons: dict[str, Borrower] = {}
         store = {"DATABASE_URL": f"sqlite:///{folder}/bench.db", "SECRET_KEY": secrets.token_hex(32)}
         self.settings = sandbox.settings() | store
+        if is_biblio:
+            self.settings |= sandbox.biblio_settings() | {"PUBLIC_URL": "http://127.0.0.1"}
         self.shown = 0
-        self._folder = folder
+        self.folder = folder
         self._numbers = itertools.count()
         self._waiting: dict[str, asyncio.Future[Json]] = {}
+        self._waiting_for_home: dict[str, asyncio.Future[Json]] = {}
         sandbox.slack.on_show = self._on_show
+        sandbox.slack.on_publish = self._on_publish
+        sandbox.slack.page_size = 1000
+
+    def slow_down(self) -> None:
+        """Make every outside system take 100 ms."""
+        sandbox = self.sandbox
+        for system in (
+            sandbox.slack,
+            sandbox.pubhub,
+            sandbox.biblio,
+            sandbox.fbi,
+            sandbox.login,
+            sandbox.borchk,
+        ):
+            system.faults.latency = LATENCY
 
     def new_title(self) -> Title:
         number = next(self._numbers)
         return self.sandbox.lender.stock(
-            Title(samples.isbn(number), f"Bog {number}", "Sample Author", blurb="<p>Ord.</p>" * 50)
+            Title(samples.isbn(number), f"Bog {number:06}", "Sample Author", blurb="<p>Ord.</p>" * 50)
         )
+
+    async def wish(self, user_id: str, title: Title) -> None:
+        """Put the title on the patron's wishlist, wherever that is kept."""
+        if not self.is_biblio:
+            self.patrons[user_id].wishlist[title.isbn] = self.lender.clock()
+            return
+        async with aclosing(Database(self.settings["DATABASE_URL"], self.settings["SECRET_KEY"])) as db:
+            await wishes.add(db, user_id, title.isbn, title.name, self.lender.clock())
 
     def process(self, *arguments: str, module: str = "bot", **changes: str) -> Process:
         port = free_port()
         self.sandbox.people.bot_url = f"http://127.0.0.1:{port}"
         return Process(
-            self.settings | {"PORT": str(port)} | changes, self._folder / "log", *arguments, module=module
+            self.settings | {"PORT": str(port)} | changes, self.folder / "log", *arguments, module=module
         )
 
-    async def timed(self, user_id: str, action: Awaitable[None]) -> tuple[float, Json]:
-        """Seconds until the person sees something, and what they see."""
-        answer = self._waiting[user_id] = asyncio.Future()
+    async def timed(
+        self, user_id: str, action: Awaitable[None], *, on_home: bool = False
+    ) -> tuple[float, Json]:
+        """Seconds until an answer for the person reaches Slack, and that answer."""
+        waiting = self._waiting_for_home if on_home else self._waiting
+        answer = waiting[user_id] = asyncio.Future()
         began = time.perf_counter()
         _, message = await asyncio.gather(action, asyncio.wait_for(answer, 15))
-        return message["shown_at"] - began, message
+        # The stand-in waits first and acts afterwards, so the answer arrived that much earlier.
+        return message["shown_at"] - self.sandbox.slack.faults.latency - began, message
 
     def _on_show(self, user_id: str, message: Json) -> None:
         self.shown += 1
@@ -74,15 +112,26 @@ class Rig:
             answer.set_result(message | {"shown_at": time.perf_counter()})
         self.sandbox.slack.messages.clear()  # Kept, they would slow the sandbox's own garbage collection.
 
+    def _on_publish(self, user_id: str, home: Json) -> None:
+        if answer := self._waiting_for_home.pop(user_id, None):
+            answer.set_result(home | {"shown_at": time.perf_counter()})
+
 
 @asynccontextmanager
 async def rig(
-    cards: int, due_in: timedelta = timedelta(days=1), clock: Callable[[], datetime] = system_clock
+    cards: int,
+    due_in: timedelta = timedelta(days=1),
+    clock: Callable[[], datetime] = system_clock,
+    *,
+    database_url: str | None = None,
+    is_biblio: bool = False,
 ) -> AsyncIterator[Rig]:
     with tempfile.TemporaryDirectory(prefix="pubhub-bot-bench-") as folder:
         async with Sandbox(clock) as sandbox:
-            sandbox.lender.monthly_loans = sandbox.lender.loan_quota = 1_000_000
-            made = Rig(sandbox, Path(folder))
+            made = Rig(sandbox, Path(folder), is_biblio=is_biblio)
+            made.lender.monthly_loans = made.lender.loan_quota = 1_000_000
+            if database_url:
+                made.settings["DATABASE_URL"] = database_url
             made.patrons = await link_many(sandbox, made.settings, cards, clock() + due_in)
             yield made
 

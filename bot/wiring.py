@@ -20,6 +20,7 @@ from services.accounts.linking import Linking
 from services.accounts.logins import Logins
 from services.accounts.municipalities import Municipalities
 from services.accounts.patrons import Patrons
+from services.accounts.roster import Roster
 from services.accounts.settings import PatronSettings
 from services.catalogue import Catalogue
 from services.circulation.holdings import Holdings
@@ -179,7 +180,10 @@ def _services(
     paced_catalogue = PacedCatalogue(clients.fbi, Pacer(pace, clients.fbi.upstream)) if clients.fbi else None
     outbox = Outbox(db, courier, clock)
     reader = Reader(db, lenders, lists, outbox, incidents, pacer, clock)
-    actor = Actor(db, lenders, patrons, handover, lending, shelves, incidents, courier, outbox, pacer, clock)
+    roster = Roster(patrons, courier, clock)
+    actor = Actor(
+        db, lenders, patrons, roster, handover, lending, shelves, incidents, courier, outbox, pacer, clock
+    )
     titles = Titles(db, lenders, catalogue, obstacles, clock)
     watcher = Watcher(db, lenders, titles, obstacles, incidents, pacer)
 
@@ -202,7 +206,7 @@ def _services(
         full_quotas=full_quotas,
         previews=Previews(search, lenders),
         imports=Imports(db, paced_catalogue, lenders, holdings, pacer, clock),
-        reminders=Reminders(db, Visitor(db, reader, actor, watcher), pacer, pace.visitors, clock),
+        reminders=Reminders(db, Visitor(db, reader, actor, watcher), roster, pacer, pace.visitors, clock),
         support=SupportDesk(db, lenders, lists, patrons, clock),
         reports=Reports(db, lenders, clock),
         incidents=incidents,

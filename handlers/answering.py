@@ -44,9 +44,14 @@ class Answerer:
             return None
 
     async def identify(self, user_id: str, person: Person | None = None) -> Patron:
-        """Who is asking: what is stored about them, with their time zone and language as they are now."""
+        """Who is asking. Slack is waited for only if their time zone and language are not stored."""
         patron = await self.services.patrons.find(user_id)
-        person = person or await self.person(user_id)
+        if person is None and patron.profile.timezone and not patron.profile.deactivated:
+            return patron
+        return await self._with_current_profile(patron, person)
+
+    async def _with_current_profile(self, patron: Patron, person: Person | None = None) -> Patron:
+        person = person or await self.person(patron.user_id)
         return await self.services.patrons.update_profile(patron, person.profile if person else None)
 
     async def _answer_and_count(self, route: Route, incoming: Incoming) -> None:
@@ -80,6 +85,8 @@ class Answerer:
         if route.changes_shelf and outcome is not Outcome.FAILED:
             with answer_within(boundary.ANSWER_SECONDS):
                 await shelf.redraw(request)
+        if patron.is_stored and incoming.person is None:
+            await self._with_current_profile(patron)  # For the next answer, in case an event was lost.
         return outcome
 
     def _request(self, patron: Patron, incoming: Incoming) -> Request:

@@ -167,6 +167,10 @@ class WatchWork(TextButton):
 
     action = "watch_work"
 
+    @classmethod
+    def read(cls, value: str) -> Self:
+        return cls(_parts(r"(\S{1,100})", value)[0])
+
     def command(self) -> str:
         return f"/borrow {self.text}"
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
 
-from handlers.slack import SLACK_ERRORS, FailedAtSlack, Slack
+from handlers.slack import SLACK_ERRORS, FailedAtSlack, Person, Slack
 from handlers.translator import Setup, Translator, language_of
 from handlers.views import reminders as reminder_views
 from handlers.views import report as report_views
@@ -18,12 +18,13 @@ from model.reminders import Reminder
 from model.shelves import Shelf
 from model.staff import Incident
 from services.clock import COPENHAGEN, Clock, zone_named
-from services.courier import DeliveryInDoubt, NotDelivered, Unreachable
+from services.courier import DeliveryInDoubt, NotDelivered, ProfilePage, Unreachable
 
 log = logging.getLogger(__name__)
 
 _CLOCKS_DIFFER_BY = timedelta(hours=1)
 _PAUSE = 1.0
+_MEMBERS_PER_PAGE = 999  # The most that Slack takes. It may send fewer.
 
 
 class SlackCourier:
@@ -44,6 +45,13 @@ class SlackCourier:
     async def profile(self, user_id: str) -> SlackProfile | None:
         person = await self.slack.person(user_id, fresh=True)
         return person.profile if person else None
+
+    async def profiles(self, cursor: str) -> ProfilePage:
+        page = await self.slack.read(
+            "users.list", cursor=cursor or None, limit=_MEMBERS_PER_PAGE, include_locale="true"
+        )
+        profiles = {user["id"]: Person.of(user).profile for user in page["members"]}
+        return ProfilePage(profiles, (page["response_metadata"] or {}).get("next_cursor") or "")
 
     async def deliver(self, patron: Patron, key: str, reminders: Sequence[Reminder]) -> None:
         await self.slack.post(patron.user_id, reminder_views.message(self.translator(patron), reminders), key)

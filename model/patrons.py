@@ -70,7 +70,7 @@ class Card:
 
 @dataclass(frozen=True)
 class SlackProfile:
-    """What Slack says of a user. It is stored for when Slack cannot say."""
+    """What Slack says of a user. It is stored, so that no answer or reminder has to ask first."""
 
     timezone: str | None = None
     locale: str | None = None

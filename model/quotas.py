@@ -22,6 +22,7 @@ class Quota:
     frees_at: datetime | None = None
     period: Period | None = None
     is_at_once: bool = False
+    is_upper_bound: bool = False  # Some of the loans that were counted may be outside the quota.
 
     @property
     def is_full(self) -> bool:

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Iterable, Sequence
 
+from async_lru import alru_cache
 from cachetools import TTLCache
 
 from model.works import Work
@@ -18,13 +19,15 @@ class Catalogue:
     def __init__(self, fbi: Fbi | None) -> None:
         self._fbi = fbi
         self._works: TTLCache[str, Work | None] = TTLCache(maxsize=4000, ttl=6 * 3600)
+        # A page and its lender ask for the same ISBN in the same moment, and so share one call.
+        self._look_up = alru_cache(maxsize=256, ttl=1)(fbi.works_with_isbns) if fbi else None
 
     async def works_with(self, isbns: Sequence[str]) -> dict[str, Work]:
         """The work that each ISBN belongs to, in print or not. An unknown ISBN is left out."""
         known = {isbn: self._works.get(isbn) for isbn in isbns if isbn in self._works}
         unknown = [isbn for isbn in isbns if isbn not in known]
-        if unknown and self._fbi:
-            found = await self._fbi.works_with_isbns(unknown)
+        if unknown and self._look_up:
+            found = await self._look_up(tuple(unknown))
             fetched = {isbn: found.get(isbn) for isbn in unknown}
             self.remember(found.values())
             self._works.update(fetched)

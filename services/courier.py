@@ -1,6 +1,7 @@
 """What the services need from whoever delivers their messages."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Protocol
 
@@ -26,11 +27,22 @@ class DeliveryInDoubt(Exception):
     """The message may or may not have arrived."""
 
 
+@dataclass(frozen=True)
+class ProfilePage:
+    """Some of the workspace's members, by user id. The last page has an empty cursor."""
+
+    profiles: Mapping[str, SlackProfile]
+    next_cursor: str
+
+
 class Courier(Protocol):
     """Delivers what no one has just asked for."""
 
     async def profile(self, user_id: str) -> SlackProfile | None:
         """The person's time zone, and whether they are still there. None when it cannot be told just now."""
+
+    async def profiles(self, cursor: str) -> ProfilePage:
+        """The same for everyone, a page at a time. An empty cursor gives the first."""
 
     async def deliver(self, patron: Patron, key: str, reminders: Sequence[Reminder]) -> None:
         """Send one message, marked with the key, and never send it again."""

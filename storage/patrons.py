@@ -1,6 +1,6 @@
 """Patrons, with their preferences and their cards."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import asdict
 from datetime import datetime
 from typing import Any
@@ -51,7 +51,7 @@ def from_rows(db: Database, rows: Sequence[Record]) -> Patron:
     return Patron(
         user_id=first.user_id,
         preferences=Preferences(**stored),
-        profile=SlackProfile(first.timezone, first.locale, first.deactivated_at is not None),
+        profile=_profile(first),
         card=cards[0] if cards else None,
         is_stored=True,
         former_cards=tuple(cards[1:]),
@@ -61,6 +61,13 @@ def from_rows(db: Database, rows: Sequence[Record]) -> Patron:
 async def find(db: Database, user_id: str) -> Patron:
     rows = await db.rows(_BY_USER, {"user_id": user_id})
     return from_rows(db, rows) if rows else Patron(user_id)
+
+
+async def profiles(db: Database, user_ids: Collection[str]) -> dict[str, SlackProfile]:
+    """The profiles of those of these people who are stored."""
+    user_id = col(PatronRow.user_id)
+    query = select(user_id, col(PatronRow.timezone), col(PatronRow.locale), col(PatronRow.deactivated_at))
+    return {row.user_id: _profile(row) for row in await db.rows(query.where(user_id.in_(user_ids)))}
 
 
 async def save_preferences(db: Database, user_id: str, preferences: Preferences) -> None:
@@ -83,6 +90,10 @@ async def erase(db: Database, user_id: str) -> None:
         for table in (PatronRow, InvitationRow, PendingLoginRow, UploadLinkRow):
             await connection.execute(delete(table).where(col(table.user_id) == user_id))
     await db.forget_deleted()
+
+
+def _profile(row: Record) -> SlackProfile:
+    return SlackProfile(row.timezone, row.locale, row.deactivated_at is not None)
 
 
 def _card(db: Database, row: Record) -> Card:

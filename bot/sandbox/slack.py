@@ -28,6 +28,7 @@ _SCOPE_OF = {
     "conversations.history": "im:history",
     "conversations.members": "groups:read",
     "users.info": "users:read",
+    "users.list": "users:read",
 }
 
 
@@ -45,6 +46,11 @@ def as_delivered(message: Json) -> Json:
     names = ("user", "bot_id", "ts", "thread_ts", "text", "blocks", "metadata", "attachments", "files")
     content = {name: message[name] for name in names if name in message}
     return content | ({"subtype": "file_share"} if "files" in message else {})
+
+
+def _as_asked(user: Json, asked: Json) -> Json:
+    hidden = "" if asked.get("include_locale") else "locale"
+    return {name: value for name, value in user.items() if name != hidden}
 
 
 class SlackStandIn:
@@ -65,6 +71,7 @@ class SlackStandIn:
         self.homes: dict[str, Json] = {}
         self.rejected: list[str] = []  # What the bot sent that no working bot would.
         self.on_show: Callable[[str, Json], None] = lambda user_id, shown: None
+        self.on_publish: Callable[[str, Json], None] = lambda user_id, home: None
         self.on_event: Callable[[Json], None] = lambda event: None  # For what the bot itself has caused.
         self._clock = clock
         self._serial = itertools.count(1)
@@ -73,7 +80,8 @@ class SlackStandIn:
         self._methods: dict[str, Callable[[Json], Json]] = {
             "auth.test": self._identity,
             "apps.connections.open": lambda _: {"url": self.socket_mode.address(self.url)},
-            "users.info": self._user_info,
+            "users.info": lambda asked: {"user": _as_asked(self._user(asked["user"]), asked)},
+            "users.list": self._list_users,
             "conversations.open": lambda asked: {"channel": {"id": self._dm(asked["users"])}},
             "conversations.members": lambda asked: self._page(
                 "members", self._members(asked["channel"]), asked
@@ -219,9 +227,10 @@ class SlackStandIn:
             raise ApiError("user_not_found")
         return self.users[user_id]
 
-    def _user_info(self, asked: Json) -> Json:
-        hidden = "" if asked.get("include_locale") else "locale"
-        return {"user": {name: value for name, value in self._user(asked["user"]).items() if name != hidden}}
+    def _list_users(self, asked: Json) -> Json:
+        """Deactivated members are listed, and people from other workspaces are not."""
+        page = self._page("members", [each for each in self.users.values() if each["team_id"] == TEAM], asked)
+        return page | {"members": [_as_asked(each, asked) for each in page["members"]]}
 
     def _dm(self, user_id: str) -> str:
         if self._user(user_id)["deleted"]:
@@ -287,4 +296,5 @@ class SlackStandIn:
     def _publish(self, asked: Json) -> Json:
         block_kit.check_view(asked["view"])
         self.homes[asked["user_id"]] = asked["view"] | {"id": f"V{asked['user_id']}"}
+        self.on_publish(asked["user_id"], self.homes[asked["user_id"]])
         return {"view": self.homes[asked["user_id"]]}

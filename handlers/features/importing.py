@@ -19,7 +19,7 @@ from handlers.views import importing as views
 from handlers.views import kit, problems
 from handlers.views.kit import Screen
 from model.imports import Group, Lease, ListedBook
-from model.problems import ImportIsGone
+from model.problems import ImportIsGone, OutOfDate
 from services.discovery.book_names import Isbn
 from services.discovery.importing.wanted import Wanted
 from services.upstream import answer_within
@@ -79,6 +79,8 @@ async def choose(request: Request, button: buttons.ImportChoose) -> None:
 @router.on(Form.CHOOSE_BOOKS)
 async def save_choice(request: Request) -> None:
     groups = [buttons.ImportChoose.read(name) for name in request.fields]
+    if not groups:
+        raise OutOfDate
     result = await request.services.imports.result(request.patron, groups[0].run)
     shown = {book.isbn for group in groups for book in results.checkbox_group(result, group.start)}
     ticked = {isbn for values in request.fields.values() for isbn in values}

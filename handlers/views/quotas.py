@@ -37,7 +37,11 @@ def usage(t: Translator, quota: Quota) -> str:
 def used(t: Translator, quotas: Sequence[Quota]) -> str | None:
     """For a book's page."""
     limited = [" ".join(filter(None, (usage(t, each), span(t, each)))) for each in quotas if each.limit]
-    return t("Quota used: {usage}", usage=", ".join(limited)) if limited else None
+    if not limited:
+        return None
+    if any(each.is_upper_bound for each in quotas):
+        return t("Quota used: at most {usage}", usage=", ".join(limited))
+    return t("Quota used: {usage}", usage=", ".join(limited))
 
 
 def bar(t: Translator, quota: Quota) -> str:

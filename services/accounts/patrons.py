@@ -1,5 +1,6 @@
 """What is stored about a person: finding it, keeping it up to date, handing it over and erasing it."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date, datetime
 from typing import Any
@@ -37,6 +38,12 @@ class Patrons:
             await patrons.save_profile(self._db, patron.user_id, profile, self._clock())
             await self._db.change(schedule.wake_patron(patron.user_id, self._clock()))
         return replace(patron, profile=profile)
+
+    async def update_profiles(self, profiles: Mapping[str, SlackProfile]) -> None:
+        """The same for many people. Nothing is kept about those who are not stored."""
+        for user_id, stored in (await patrons.profiles(self._db, list(profiles))).items():
+            if profiles[user_id] != stored:
+                await self.update_profile(Patron(user_id, profile=stored, is_stored=True), profiles[user_id])
 
     async def export(self, patron: Patron) -> dict[str, list[dict[str, Any]]]:
         """Every row about the patron, by table, with its codes read."""

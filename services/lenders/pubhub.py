@@ -54,7 +54,7 @@ class PubhubLender:
             book,
             self._with_sample(product) if product else None,
             profile.terms(book.medium).loan_days if profile else None,
-            await self._quotas([book.medium], loans or (), profile) if has_quota else (),
+            (await self._quick_quota(book.medium, loans or (), profile),) if has_quota else (),
         )
 
     async def availabilities(self, card: Card | None, isbns: Sequence[str]) -> Mapping[str, Availability]:
@@ -164,11 +164,15 @@ class PubhubLender:
                     return Book.reserved(reservation)
         return book
 
-    async def _quotas(
-        self, media: Sequence[Medium], loans: Sequence[Loan], profile: LibraryProfile | None
-    ) -> tuple[Quota, ...]:
-        counted = await self._counted([loan for loan in loans if loan.medium in media])
-        return tuple(_quota(medium, counted, profile) for medium in media)
+    async def _quick_quota(
+        self, medium: Medium, loans: Sequence[Loan], profile: LibraryProfile | None
+    ) -> Quota:
+        """An exact count can cost a round trip, which is spent only if the quota may be full."""
+        paid = [loan for loan in loans if loan.medium is medium and not loan.is_subscription]
+        at_most = _quota(medium, paid, profile)
+        if at_most.is_full or all(self._catalogue.has_product(loan.isbn) for loan in paid):
+            return _quota(medium, await self._counted(paid), profile)
+        return replace(at_most, is_upper_bound=True)
 
     async def _counted(self, loans: Sequence[Loan]) -> list[Loan]:
         """The loans that take of the quota. Only the catalogue says that a title is cost-free."""

@@ -22,6 +22,10 @@ class PubhubCatalogue:
         await self.product.cache_close()
         await self.profile.cache_close()
 
+    def has_product(self, isbn: str) -> bool:
+        """Whether it can be had without a new call."""
+        return self.product.cache_contains(isbn)
+
     async def quick_product(self, isbn: str) -> Product | None:
         """None when it does not come quickly: no loan waits for the catalogue."""
         try:

@@ -6,10 +6,11 @@ from model.refusals import Reason
 from services import metrics
 from services.accounts.handover import Handover
 from services.accounts.patrons import Patrons
+from services.accounts.roster import Roster
 from services.circulation.lending import Lending
 from services.circulation.shelves import Shelves
 from services.clock import Clock, month_of
-from services.courier import Courier
+from services.courier import Courier, Unreachable
 from services.lenders import LENDER_ERRORS, Lenders, describe
 from services.reminders import deciding, polling
 from services.reminders.facts import Facts
@@ -29,6 +30,7 @@ class Actor:
     db: Database
     lenders: Lenders
     patrons: Patrons
+    roster: Roster
     handover: Handover
     lending: Lending
     shelves: Shelves
@@ -47,9 +49,13 @@ class Actor:
         return replace(claim, patron=patron, card=card, has_notices=True, has_auto_borrows=True)
 
     async def update_profile(self, facts: Facts) -> Facts:
-        """Ask Slack about the person, which is done only when there is something to do for them."""
+        """Ask Slack about the person."""
         profile = await self.courier.profile(facts.patron.user_id)
         return replace(facts, patron=await self.patrons.update_profile(facts.patron, profile))
+
+    async def update_stale_profile(self, facts: Facts) -> Facts:
+        """Ask only if the stored profile may be out of date. That is enough for a message, but not a loan."""
+        return facts if self.roster.is_current else await self.update_profile(facts)
 
     async def borrow_as_asked(self, facts: Facts) -> Facts:
         """Borrow the ready reservations that the patron has asked for, and forget those that have ended."""
@@ -77,7 +83,11 @@ class Actor:
         """Send one message with these stages."""
         stages = [await self._described(facts, stage) for stage in stages]
         self.pacer.check_not_paused(self.clock())
-        await self.outbox.send(claim, facts.patron, stages)
+        try:
+            await self.outbox.send(claim, facts.patron, stages)
+        except Unreachable:
+            await self.update_profile(facts)  # They may have been deactivated.
+            raise
         metrics.REMINDER_LAG.observe((self.clock() - claim.due_since).total_seconds())
         return replace(
             facts, told={**facts.told, **{each.notice.subject: each.notice.stage for each in stages}}

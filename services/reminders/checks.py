@@ -6,6 +6,7 @@ from collections import deque
 from dataclasses import dataclass
 from datetime import timedelta
 
+from services.accounts.roster import Roster
 from services.backoff import Backoff
 from services.clock import Clock
 from services.courier import DeliveryInDoubt, NotDelivered, Unreachable
@@ -37,10 +38,11 @@ class Reminders:
     """Visits the cards that are due, a few at a time."""
 
     def __init__(
-        self, db: Database, visitor: Visitor, pacer: Pacer, cards_at_once: int, clock: Clock
+        self, db: Database, visitor: Visitor, roster: Roster, pacer: Pacer, cards_at_once: int, clock: Clock
     ) -> None:
         self._db = db
         self._visitor = visitor
+        self._roster = roster
         self._pacer = pacer
         self._cards_at_once = cards_at_once
         self._clock = clock
@@ -52,7 +54,7 @@ class Reminders:
         self._is_stopping = True
 
     async def tick(self, totals: Totals | None = None) -> Totals:
-        """Visit every card that is due. With none due, this is one indexed query."""
+        """Read a page of the roster, and visit every card. With neither due, this is one indexed query."""
         db, clock = self._db, self._clock
         totals = totals or Totals()
         claimed: deque[schedule.Claim] = deque()
@@ -70,6 +72,7 @@ class Reminders:
             while claim := await next_claim():
                 await self._visit(claim, totals)
 
+        await self._roster.read_page()
         if await schedule.anything_due(db, clock()):
             results = await asyncio.gather(
                 *(work() for _ in range(self._cards_at_once)), return_exceptions=True
@@ -81,6 +84,8 @@ class Reminders:
     async def full_pass(self, totals: Totals | None = None) -> Totals:
         """Read every card, and wait for what a crash or Slack's Retry-After has left held."""
         db, clock, pacer = self._db, self._clock, self._pacer
+        while not self._is_stopping and await self._roster.read_page():
+            pass
         began = clock()
         await db.change(schedule.wake(None, began, loans=True, reservations=True))
         totals = await self.tick(totals)

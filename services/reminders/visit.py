@@ -41,7 +41,7 @@ class Visitor:
             facts = await self._watch.check(facts)
         stages = []
         if deciding.due(facts):
-            facts = await self._act.update_profile(facts)
+            facts = await self._act.update_stale_profile(facts)
             if not facts.patron.profile.deactivated:
                 # What falls due within the hour goes in the same message.
                 facts = await self._catch_up(claim, facts, due_by=facts.now + plan.TOGETHER)

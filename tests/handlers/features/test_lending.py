@@ -14,6 +14,8 @@ pytestmark = pytest.mark.both_databases
 async def test_a_books_page_has_what_is_needed_to_decide(world, patron, free):
     world.lender.lend(patron.card, world.isbn("Ved Vejen"))
     world.lender.lend(patron.card, world.isbn("Stuk"))  # Outside the quota.
+    assert "at most 2 of 5" in await patron.says(f"/borrow {free}")  # The loans' titles are not known yet.
+    await patron.says("/library")
     page = await patron.says(f"/borrow {free}")
     for fact in (
         "Lykke-Per",
@@ -21,10 +23,10 @@ async def test_a_books_page_has_what_is_needed_to_decide(world, patron, free):
         "E-book",
         "remake Denmark.\nSample data.",
         "30 days",
-        "1 of 5",
+        "Quota used: 1 of 5",
     ):
         assert fact in page
-    assert page.buttons == ["Borrow", "Sample", "Add to wishlist", "Share", "Show audiobook"]
+    assert page.buttons == ["Borrow", "Sample", "Add to wishlist", "Share", "Show audiobook", "What next?"]
     assert page.covers
     assert page.surface["only_for"] == patron.id
     assert world.pubhub.calls["CreateLoan"] == 0
@@ -34,7 +36,7 @@ async def test_each_loan_status_gets_its_one_action(world, patron, free, out):
     async def first_button(isbn):
         return (await patron.says(f"/borrow {isbn}")).buttons[0]
 
-    assert await first_button(world.isbn("Kun en spillemand")) == "Sample"
+    assert await first_button(world.isbn("Kun en spillemand")) == "Tell me when I can borrow it"
     assert await first_button(out) == "Reserve"
     hold = world.lender.reserve(patron.card, out)
     assert await first_button(out) == "Cancel reservation"
@@ -232,7 +234,7 @@ async def test_an_unknown_status_gets_words_and_no_button_that_leads_back(world,
     world.lender.status = lambda *_: 7
     page = await patron.says(f"/borrow {free}")
     assert "a status that I do not know" in page
-    assert page.buttons == ["Sample", "Add to wishlist", "Share", "Show audiobook"]
+    assert page.buttons == ["Sample", "Add to wishlist", "Share", "Show audiobook", "What next?"]
 
 
 async def test_a_sample_opens_in_the_reader_or_the_player(world, patron, free):

@@ -39,7 +39,7 @@ async def test_loans_made_elsewhere_are_reminded_of_together_3_days_and_1_day_be
     lend(16, 14, 20, name="Ved Vejen")
     await world.passes(days=6)
     assert times(patron) == at((13, 14), (15, 14))
-    assert patron.dms[0].buttons == ["Read", "Download"] * 2
+    assert patron.dms[0].buttons == ["Read", "Download", "What next?"] * 2
 
 
 async def test_after_downtime_only_the_most_urgent_stage_is_sent(world, patron, lend):
@@ -131,7 +131,7 @@ async def test_a_post_that_goes_wrong_arrives_once(world, patron, lend, fault):
     ("service", "operation", "fault"),
     [
         ("pubhub", "GetLibraryUserOrderList", Fault.STALL),
-        ("slack", "users.info", Fault.STALL),
+        ("slack", "users.list", Fault.STALL),
         ("slack", "chat.postMessage", Fault.STALL),
         ("slack", "chat.postMessage", Fault.STALL_REPLY),
     ],
@@ -228,8 +228,9 @@ async def test_a_tick_with_nothing_due_is_one_query(world, patron):
     def note(*call):
         statements.append(call[2:4])
 
-    event.listen(Engine, "before_cursor_execute", note)
     async with world.another_bot() as worker:
+        await worker.services.reminders.tick()  # The first reads the workspace's members.
+        event.listen(Engine, "before_cursor_execute", note)
         await worker.services.reminders.tick()
     event.remove(Engine, "before_cursor_execute", note)
     ((query, parameters),) = statements
@@ -243,6 +244,7 @@ async def test_while_slack_limits_user_lookups_reminders_keep_their_language(wor
     patrons = [await world.patron() for _ in range(3)]
     await world.start(DEFAULT_LANGUAGE="da", POLL_CONCURRENCY="1")
     world.slack.faults.retry_after = 600
+    world.slack.faults.add("users.list", Fault.HTML)
     world.slack.faults.add("users.info", Fault.RATE_LIMIT)
     for patron in patrons:
         lend(13, 20, to=patron)
