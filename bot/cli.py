@@ -34,6 +34,8 @@ from storage import retention, rotation, schema
 from storage.database import DATABASE_ERRORS, StorageError, describe
 from storage.vault import Vault
 
+_WHERE_TO_SET = "Set them in the environment or in .env (see .env.example)."
+
 cli = typer.Typer(
     help="Borrow e-books and audiobooks from a Danish public library, in Slack.",
     no_args_is_help=True,
@@ -57,7 +59,7 @@ def _run(work: Coroutine[None, None, None]) -> None:
 
 def _needing_attention(error: SettingsError) -> str:
     lines = "".join(f"\n  {problem}" for problem in error.problems)
-    return f"The settings need attention:{lines}\nSet them in the environment or in .env (see .env.example)."
+    return f"The settings need attention:{lines}\n{_WHERE_TO_SET}"
 
 
 def _server_settings(overrides: dict[str, str] | None = None, *, reminds: bool = True) -> Settings:
@@ -86,12 +88,14 @@ def _secret(question: str) -> str:
 
 @cli.command()
 def demo(
-    port: Annotated[int, typer.Option(min=0, max=65535, help="Another is taken if it is busy.")] = 8765,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, help="The page's port. Another is taken if it is busy.")
+    ] = 8765,
     browser: Annotated[bool, typer.Option(help="Open the page in a browser.")] = True,
     lender: Annotated[Literal["pubhub", "biblio"], typer.Option(help="Who lends the books.")] = "pubhub",
-    login: Annotated[bool, typer.Option(help="Log in through a simulated national login.")] = True,
+    login: Annotated[bool, typer.Option(help="Offer a simulated national login. Biblio always does.")] = True,
     link_page: Annotated[bool, typer.Option(help="With --no-login, link cards on the web page.")] = False,
-    language: Annotated[Literal["da", "en"], typer.Option(help="As DEFAULT_LANGUAGE.")] = "en",
+    language: Annotated[Literal["da", "en"], typer.Option(help="The language that the bot speaks.")] = "en",
 ) -> None:
     """Run the real bot against a sandbox, with a chat page. Needs no settings."""
 
@@ -186,7 +190,8 @@ def doctor() -> None:
     try:
         settings = _server_settings()
     except SettingsError as error:
-        sys.exit("\n".join(f"FAIL  Settings: {problem}" for problem in error.problems))
+        failures = "".join(f"FAIL  Settings: {problem}\n" for problem in error.problems)
+        sys.exit(f"{failures}      {_WHERE_TO_SET} docs/setup.md says which each set-up needs.")
     logs.configure("ERROR")
     typer.echo("ok    Settings: complete")
     card = _secret("Number of a test card (hidden; Enter to skip): ") if settings.takes_cards else ""

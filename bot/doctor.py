@@ -160,7 +160,8 @@ async def _granted_scopes(bot: Bot) -> set[str]:
 
 async def _socket_mode(bot: Bot) -> str:
     if not bot.settings.slack_app_token:
-        raise Skipped("off: Slack must reach /slack/events")
+        route = f"{bot.settings.public_url or '/'}slack/events"
+        raise Skipped(f"off: the app needs the manifest for HTTP mode, and Slack must reach {route}")
     address = await bot.courier.slack.socket_address(bot.settings.slack_app_token)
     try:
         socket = await socket_mode.open_socket(bot.session, address)

@@ -3,7 +3,7 @@
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 
-from bot.findings import Failed, Skipped
+from bot.findings import Failed, Noted, Skipped
 from bot.wiring import Bot
 from model.problems import BadInput
 from services import typed_text
@@ -20,7 +20,7 @@ Check = tuple[str, str, Callable[[Bot], Awaitable[str]]]  # Its subject, the set
 _ANY_ISBN = "9788700000001"
 _BORCHK_REMEDIES = {
     Status.SERVICE_NOT_LICENSED: "Check BORCHK_REQUESTER against the name that DBC issued.",
-    Status.LIBRARY_NOT_FOUND: "Check BORCHK_LIBRARY_CODE.",
+    Status.LIBRARY_NOT_FOUND: "Check LIBRARY_CODE, or BORCHK_LIBRARY_CODE if you use that name.",
     Status.CHECK_NOT_ALLOWED: "The library must allow this requester's check in DBC's VIP registry.",
 }
 
@@ -28,7 +28,9 @@ _BORCHK_REMEDIES = {
 def of(bot: Bot, card: str | None) -> list[Check]:
     """The checks that fit the set-up."""
     pubhub, borchk, login = bot.clients.pubhub, bot.clients.borchk, bot.clients.login
-    checks: list[Check] = []
+    checks: list[Check] = [("Who may link", "MUNICIPALITIES", _residents)]
+    if bot.settings.reservations_paused:
+        checks.append(("Reservations", "RESERVATIONS_PAUSED", _paused))
     if bot.clients.biblio and login:
         biblio = bot.clients.biblio
         checks.append(("Biblio", "BIBLIO_URL", lambda bot: _biblio(biblio, login, bot)))
@@ -69,6 +71,21 @@ def remedy_for(error: Exception) -> str | None:
     return None
 
 
+async def _residents(bot: Bot) -> str:
+    numbers = Municipalities.of(bot.settings.municipalities, bot.settings.own_library).numbers
+    if numbers is not None:
+        return f"residents of municipality {', '.join(map(str, sorted(numbers)))}"
+    if bot.settings.municipalities:
+        return "residents of every municipality"
+    raise Noted(
+        "residents of every municipality, since LIBRARY_CODE names none. Set MUNICIPALITIES to choose."
+    )
+
+
+async def _paused(_: Bot) -> str:
+    raise Noted("no one can reserve or cancel. Remove RESERVATIONS_PAUSED once the library has switched.")
+
+
 async def _pubhub(pubhub: Pubhub) -> str:
     return f"accepted for {(await pubhub.library_profile()).name or 'the library'}"
 
@@ -99,21 +116,23 @@ async def _library_url(bot: Bot) -> str:
 async def _changeover(bot: Bot) -> str:
     try:
         if not await schema.exists(bot.db):
-            raise Skipped("`serve` must migrate the database first")
+            raise Skipped("there is no up-to-date database yet, so no Pubhub accounts were counted")
         holders = await cards.count_holders(bot.db, errors.SERVICE)
     except (StorageError, *DATABASE_ERRORS):
         raise Skipped("it needs the database") from None
-    if not holders:
-        return "no account needs Pubhub any more, so its settings can be removed"
-    if bot.clients.pubhub:
+    if bot.clients.pubhub and holders:
         return f"accounts that still need Pubhub: {holders}"
-    raise Skipped(f"Pubhub's settings are gone, so the old loans of {holders} accounts cannot be shown")
+    if bot.clients.pubhub:
+        return "no account needs Pubhub any more, so its settings can be removed"
+    if holders:
+        raise Noted(f"Pubhub's settings are gone. Accounts whose old loans cannot be shown: {holders}")
+    return "no account needs Pubhub"
 
 
 async def _contract(comparing: Awaitable[list[str]]) -> str:
     if differences := await comparing:
         raise Failed("; ".join(differences), "Check the version in the URL. If it is right, upgrade the bot.")
-    return "they declare what the bot sends"
+    return "what the bot sends is declared"
 
 
 async def _borchk(borchk: BorChk) -> str:
@@ -122,7 +141,7 @@ async def _borchk(borchk: BorChk) -> str:
 
 
 async def _login_needs(login: Login) -> str:
-    raise Skipped(f"the redirect URI {login.redirect_uri} and the attributes {', '.join(ATTRIBUTES)}")
+    raise Noted(f"the redirect URI {login.redirect_uri} and the attributes {', '.join(ATTRIBUTES)}")
 
 
 async def _login(login: Login, bot: Bot) -> str:

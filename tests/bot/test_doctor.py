@@ -1,6 +1,10 @@
+import os
+
 import pytest
+from typer.testing import CliRunner
 
 from bot import doctor
+from bot.cli import cli
 from bot.sandbox import samples
 from bot.sandbox.slack import APP_TOKEN, SUPPORT
 from services.upstream import UpstreamError
@@ -107,3 +111,49 @@ async def test_fbis_own_words_reach_the_terminal_and_nothing_else(world, caplog)
         await world.bot.clients.fbi.search("andersen")
     assert "Internal" not in f"{raised.value} {raised.value!r} {raised.value.reason} {caplog.text}"
     assert "invalid_client" in (await findings(world, FBI_CLIENT_SECRET="wrong"))["FBI search"].text
+
+
+@pytest.mark.parametrize(
+    ("settings", "verdict", "text"),
+    [
+        ({"BORCHK_LIBRARY_CODE": "DK-756100"}, "ok", "residents of municipality 561, 563"),
+        ({"MUNICIPALITIES": "751, 741"}, "ok", "residents of municipality 741, 751"),
+        ({"MUNICIPALITIES": "all"}, "ok", "every municipality"),
+        ({"BORCHK_LIBRARY_CODE": "DK-790900"}, "note", "every municipality, since LIBRARY_CODE names none"),
+    ],
+)
+async def test_it_says_who_may_link(world, settings, verdict, text):
+    found = (await findings(world, **settings))["Who may link"]
+    assert found.verdict == verdict
+    assert text in found.text
+
+
+async def test_paused_reservations_are_noted(world):
+    assert "Reservations" not in await findings(world)
+    assert (await findings(world, RESERVATIONS_PAUSED="true"))["Reservations"].verdict == "note"
+
+
+async def test_in_http_mode_it_gives_the_address_that_slack_must_reach(world):
+    found = await findings(world, PUBLIC_URL="https://bot.example")
+    assert "https://bot.example/slack/events" in found["Socket Mode"].text
+
+
+async def test_a_library_with_biblio_alone_is_not_told_to_remove_pubhub(world):
+    await world.switch_to_biblio(with_pubhub=False)
+    assert (await findings(world))["Changeover"].text == "no account needs Pubhub"
+
+
+async def test_removing_pubhub_too_early_is_noted(world, patron):
+    await world.switch_to_biblio(with_pubhub=False)
+    found = (await findings(world))["Changeover"]
+    assert found.verdict == "note"
+    assert found.text.endswith("cannot be shown: 1")
+
+
+def test_missing_settings_come_with_where_to_set_them(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(os, "environ", {})
+    result = CliRunner().invoke(cli, ["doctor"])
+    assert result.exit_code == 1
+    assert "FAIL  Settings: SECRET_KEY is missing." in result.output
+    assert ".env.example" in result.output.splitlines()[-1]
