@@ -1,4 +1,4 @@
-"""Starts the demo of an installed package, and uses its data files: page, WSDL, Danish and template."""
+"""Starts the demo of an installed package, and uses its data files: page, WSDL, Danish and templates."""
 
 import json
 import re
@@ -25,15 +25,17 @@ def answer(address, line, pattern):
 
 
 with subprocess.Popen(
-    [sys.argv[1], "demo", "--no-browser", "--link-page", "--language", "da"],
+    [sys.argv[1], "demo", "--no-browser", "--language", "da"],
     stdout=subprocess.PIPE,
     text=True,
 ) as demo:
     try:
         page = re.search(r"http://\S+", demo.stdout.readline())[0]
         assert "simulation" in fetch(page)
-        answer(page, "/borrow lykke-per", "E-bog: Kan l")
-        assert "Pinkode" in fetch(answer(page, "/library link", r"http://[\d.:]+/link/[\w-]+"))
+        answer(page, "/borrow lykke-per", r"Lykke-Per[^\"]*E-bog[^\"]*Kan l")
+        link_page = fetch(answer(page, "/library link", r"http://[\d.:]+/link/[\w-]+"))
+        assert ">Log ind</button>" in link_page
+        assert "Pinkode" in link_page
     finally:
         demo.terminate()
 assert demo.returncode == 0
