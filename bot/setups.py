@@ -21,7 +21,8 @@ def missing_for_library(values: Mapping[str, str]) -> list[str]:
         problems += _missing(values, _LOGIN, ": the login needs both its id and its secret.")
     takes_cards = not has_biblio and ("BORCHK_REQUESTER" in values or not has_login)
     if takes_cards:
-        problems += _missing(values, _BORCHK, ".")
+        instead = "" if "BORCHK_REQUESTER" in values else " (For the login, set LOGIN_CLIENT_ID instead.)"
+        problems += _missing(values, _BORCHK, f".{instead}")
     if values.keys() & _FBI:
         problems += _missing(values, _FBI, ": search needs all four FBI settings.")
     return problems + _library_code_problems(values, takes_cards=takes_cards)
@@ -42,11 +43,9 @@ def _library_code_problems(values: Mapping[str, str], *, takes_cards: bool) -> l
     if len(codes) > 1:
         return ["LIBRARY_CODE and BORCHK_LIBRARY_CODE are two names for one setting, but differ. Keep one."]
     is_needed = takes_cards or "MUNICIPALITIES" not in values
-    return (
-        ["BORCHK_LIBRARY_CODE is missing. (LIBRARY_CODE is its other name.)"]
-        if is_needed and not codes
-        else []
-    )
+    if is_needed and not codes:
+        return ["LIBRARY_CODE is missing. (BORCHK_LIBRARY_CODE is its other name.)"]
+    return []
 
 
 def _missing(values: Mapping[str, str], names: tuple[str, ...], why: str) -> list[str]:

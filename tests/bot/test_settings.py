@@ -87,7 +87,8 @@ def test_every_problem_is_listed_at_once_without_its_value(load):
     with pytest.raises(SettingsError) as raised:
         load("SECRET_KEY=too-short\nPORT=eighty\nDATABASE_URL=mysql://u:hidden@h/d")
     named = {problem.split()[0] for problem in raised.value.problems}
-    assert named == GOOD.keys() - {"SLACK_APP_TOKEN"} | {"SLACK_SIGNING_SECRET", "PORT", "DATABASE_URL"}
+    others = {"SLACK_SIGNING_SECRET", "LIBRARY_CODE", "PORT", "DATABASE_URL"}
+    assert named == GOOD.keys() - {"SLACK_APP_TOKEN", "BORCHK_LIBRARY_CODE"} | others
     assert not [value for value in ("too-short", "hidden") if value in str(raised.value)]
 
 
