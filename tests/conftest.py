@@ -37,7 +37,10 @@ def pytest_terminal_summary(terminalreporter):
 
 def pytest_generate_tests(metafunc):
     if metafunc.definition.get_closest_marker("both_databases") and "database_url" in metafunc.fixturenames:
-        metafunc.parametrize("database_url", ["sqlite", "postgresql"], indirect=True)
+        # The store's own tests always run on both. A story's run on PostgreSQL is left to `make test-slow`.
+        marks = () if metafunc.definition.path.parent.name == "storage" else pytest.mark.slow
+        databases = ["sqlite", pytest.param("postgresql", marks=marks)]
+        metafunc.parametrize("database_url", databases, indirect=True)
     if metafunc.definition.get_closest_marker("both_lenders") and "lender_name" in metafunc.fixturenames:
         metafunc.parametrize("lender_name", ["pubhub", "biblio"])
 

@@ -53,6 +53,7 @@ def run(process):
     return run
 
 
+@pytest.mark.slow
 async def test_what_stops_a_start_is_said_plainly(world, run):
     for changes, said in (
         ({"PUBHUB_URL": "", "SECRET_KEY": "short"}, r"SECRET_KEY must have 32.*\n.*PUBHUB_URL is missing"),
@@ -98,6 +99,7 @@ async def test_remind_is_one_pass_that_reads_every_card(world, run, patron, free
     assert (await run("remind"))[0] == 1
 
 
+@pytest.mark.slow
 async def test_migrate_doctor_and_rotate_key(run, patron):
     assert await run("migrate", SLACK_BOT_TOKEN="") == (0, "The database is up to date.\n")
     assert (await run("rotate-key"))[0] == 1
@@ -136,6 +138,7 @@ async def test_the_procfile_runs_a_web_process_and_a_worker(world, process, patr
     assert runner.output().count('"Stopping"') == 2
 
 
+@pytest.mark.slow
 async def test_a_setting_that_a_command_does_not_use_does_not_stop_it(process, run):
     bad = "tcp://127.0.0.1:80\t!"
     for arguments, unused in (
@@ -153,6 +156,7 @@ async def test_a_setting_that_a_command_does_not_use_does_not_stop_it(process, r
     ("command", "progress", "result"),
     [("remind", "Checking cards: 1 so far", "Checks: 1."), ("rotate-key", "2 of 2 rows", "rows: 2.")],
 )
+@pytest.mark.slow
 async def test_progress_is_shown_on_a_terminal_alone(world, patron, run, tmp_path, command, progress, result):
     ours, terminal = os.openpty()
     own = {
