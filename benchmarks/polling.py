@@ -5,14 +5,27 @@ from collections import defaultdict
 from collections.abc import AsyncIterator
 from datetime import datetime, timedelta
 
-from benchmarks.rig import Row, rig
+from benchmarks.rig import Rig, Row, rig
 from bot import wiring
 from bot.sandbox.lender import Borrower, Hold
 from bot.settings import Settings
 from services.clock import system_clock
+from services.container import Services
+from services.discovery.book_names import Isbn
 
 OBVIOUS_CALLS = 144
 _TICK = timedelta(seconds=10)
+
+
+async def _begin_watches(bench: Rig, services: Services) -> None:
+    """Every patron waits for three books that the library does not lend, and no one else waits for those."""
+    for user_id in bench.patrons:
+        patron = await services.patrons.find(user_id)
+        for _ in range(3):
+            title = bench.new_title()
+            title.is_offered = False
+            if not await services.watches.begin(patron, Isbn(title.isbn)):
+                raise RuntimeError("The watch did not begin")
 
 
 async def calls_per_day(scale: float) -> AsyncIterator[Row]:
@@ -38,6 +51,7 @@ async def calls_per_day(scale: float) -> AsyncIterator[Row]:
         lender.holds = noting  # type: ignore[method-assign]
         slack_calls = bench.sandbox.slack.faults.calls
         async with wiring.assemble(Settings.of(bench.settings | {"POLL_RATE": "0"}), lambda: now) as bot:
+            await _begin_watches(bench, bot.services)
             await bot.services.reminders.tick()
             bench.sandbox.pubhub.faults.calls.clear()
             slack_calls.clear()
@@ -46,7 +60,7 @@ async def calls_per_day(scale: float) -> AsyncIterator[Row]:
                 await bot.services.reminders.tick()
         calls = bench.sandbox.pubhub.faults.calls.total() / days / len(bench.patrons)
     yield Row(
-        "Pubhub calls per card and day",
+        "Lender calls for each card and day, with watches",
         f"{calls:.1f}; every 20 minutes {OBVIOUS_CALLS}",
         calls / OBVIOUS_CALLS,
         0.125,
