@@ -31,10 +31,7 @@ class LinkPage:
             invitation = await self._linking.invitation(http.match_info["token"])
             if invitation is None:
                 return expired(t)
-            person = await self._answerer.person(invitation.user_id)
-            patron = await self._answerer.identify(invitation.user_id, person)
-            t = rendering.translator_for(http, self._answerer.courier, patron)
-            account = person.name if person else patron.user_id
+            patron, t, account = await rendering.visitor(http, self._answerer, invitation.user_id)
             if http.method == "POST":
                 return await self._submit(http, t, patron, invitation)
         except web.HTTPException:

@@ -4,6 +4,7 @@ from aiohttp import web
 from jinja2 import Environment, PackageLoader
 
 from handlers import boundary
+from handlers.answering import Answerer
 from handlers.courier import SlackCourier
 from handlers.translator import Translator, accepted_languages, language_of
 from handlers.views import problems
@@ -26,6 +27,13 @@ def translator_for(http: web.Request, courier: SlackCourier, patron: Patron | No
     t = courier.translator(patron)
     accepted = accepted_languages(http.headers.get("Accept-Language", ""))
     return t.speaking(language_of(patron.preferences.language, *accepted, t.language))
+
+
+async def visitor(http: web.Request, answerer: Answerer, user_id: str) -> tuple[Patron, Translator, str]:
+    """Whom a single-use link is for: the patron, their language, and the name of their Slack account."""
+    person = await answerer.person(user_id)
+    patron = await answerer.identify(user_id, person)
+    return patron, translator_for(http, answerer.courier, patron), person.name if person else user_id
 
 
 def page(t: Translator, template: str, status: int = 200, **content: object) -> web.Response:

@@ -36,10 +36,7 @@ class UploadPage:
             invitation = await self._imports.invitation(http.match_info["token"])
             if invitation is None:
                 return _expired(t)
-            person = await self._answerer.person(invitation.user_id)
-            patron = await self._answerer.identify(invitation.user_id, person)
-            t = rendering.translator_for(http, self._answerer.courier, patron)
-            account = person.name if person else patron.user_id
+            patron, t, account = await rendering.visitor(http, self._answerer, invitation.user_id)
             if http.method == "POST":
                 return await self._submit(http, t, patron, invitation)
         except Exception as error:  # noqa: BLE001

@@ -129,6 +129,10 @@ def actions_for(t: Translator, book: Book) -> list[Json | None]:
     ]
 
 
+def details_button(t: Translator, isbn: str) -> Json:
+    return kit.button(t("Details"), buttons.Show(isbn))
+
+
 def wish_button(t: Translator, book: Book) -> Json:
     if book.on_wishlist:
         return kit.button(t("Remove from wishlist"), buttons.Unwish(book.isbn))

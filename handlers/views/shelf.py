@@ -72,7 +72,7 @@ def _part(t: Translator, page: Page, place: str = "") -> list[Json | None]:
         return [kit.header(_name(t, page.part)), kit.section(gaps or nothing)]
     blocks: list[Json | None] = [kit.header(f"{_name(t, page.part)} ({page.total})"), kit.context(gaps)]
     for number, book in enumerate(page.books):
-        details = kit.button(t("Details"), buttons.Show(book.isbn))
+        details = rows.details_button(t, book.isbn)
         extra = (
             rows.wish_button(t, book)
             if page.part is Part.WISHLIST

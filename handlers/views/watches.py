@@ -50,7 +50,7 @@ def listed(t: Translator, watches: Sequence[Watch], total: int, place: str) -> l
         return [kit.section(t("You are not waiting for any books."))]
     blocks: list[Json | None] = [kit.header(t("Waiting for ({count})", count=total))]
     for number, watch in enumerate(watches):
-        details = kit.button(t("Details"), buttons.Show(watch.isbn)) if watch.isbn else None
+        details = rows.details_button(t, watch.isbn) if watch.isbn else None
         elements = kit.actions(details, _stop_button(t, watch), block_id=f"{kit.ROW} {place}#watch{number}")
         blocks += [kit.DIVIDER if number else None, _summary(t, watch), elements]
     return blocks

@@ -22,7 +22,7 @@ def row(t: Translator, editions: Sequence[Book], number: int) -> list[Json | Non
     more = [
         choice | {"text": kit.plain(f"{rows.format_name(t, book)}: {choice['text']['text']}")}
         for book in editions
-        for choice in (kit.button(t("Details"), buttons.Show(book.isbn)), rows.wish_button(t, book))
+        for choice in (rows.details_button(t, book.isbn), rows.wish_button(t, book))
     ]
     elements = [rows.main_button(t, book, with_medium=True) for book in editions]
     return [
@@ -49,7 +49,7 @@ def editions(t: Translator, found: EditionList) -> Screen:
     """A work's editions, each with its own button."""
     blocks: list[Json | None] = []
     for number, book in enumerate(found.books):
-        details = kit.button(t("Details"), buttons.Show(book.isbn))
+        details = rows.details_button(t, book.isbn)
         main = rows.main_button(t, book)
         is_same = main and main["action_id"] == details["action_id"]
         summary = rows.summary(t, book, narrated_by(t, found.work, book), rows.status(t, book))
