@@ -17,7 +17,7 @@ async def ask(request: Request) -> None:
 @router.click(buttons.Unlink, changes_shelf=True)
 async def unlink(request: Request, button: buttons.Unlink) -> None:
     await request.services.patrons.erase(request.patron.user_id)
-    await request.show(views.unlinked(request.t))
+    await request.show(views.unlinked(request.t, request.patron))
 
 
 @router.click(buttons.KeepCard)
@@ -33,4 +33,4 @@ async def export(request: Request) -> None:
 @router.click(buttons.Export)
 async def turn_page(request: Request, button: buttons.Export) -> None:
     stored = await request.services.patrons.export(request.patron)
-    await request.show(export_views.page(request.t, stored, button.page))
+    await request.show(export_views.page(request.t, request.patron, stored, button.page))

@@ -9,12 +9,14 @@ from handlers.views import import_results, kit, privacy, refusals, reminders, re
 from handlers.views.kit import Json, Screen
 from model.catalogue import Medium
 from model.imports import Finding
+from model.patrons import Patron
 from model.refusals import Refusal
 from model.reminders import ReminderKind
 from model.staff import StaffAction
 from model.watches import Obstacle
 
 _ROWS_PER_PAGE = 20
+_NAMING_THE_USER = ("patron", "pin_guess", "audit")  # The last two outlast the first.
 _TABLES = {
     "patron": N_("Your account and settings"),
     "card": N_("Your card"),
@@ -62,7 +64,7 @@ _FIELDS = {
         "deactivated_at": N_("Deactivated in Slack"),
         "tags": N_("Patron groups"),
         "wanted": N_("Command to go on with"),
-        "lender": N_("Lending service"),
+        "lender": N_("Lending system"),
         "is_login": N_("Login"),
         "municipality": N_("Municipality"),
         "handed_over_at": N_("Wishlist copied"),
@@ -101,8 +103,10 @@ _FIELDS = {
 }
 
 
-def page(t: Translator, stored: Mapping[str, list[dict[str, object]]], number: int) -> Screen:
-    records = [(table, row) for table, found in stored.items() for row in found]
+def page(t: Translator, patron: Patron, stored: Mapping[str, list[dict[str, object]]], number: int) -> Screen:
+    records = [
+        (table, _for_patron(t, patron, table, row)) for table, found in stored.items() for row in found
+    ]
     if not records:
         nothing = t("Nothing is stored about you.")
         return kit.screen(kit.section(nothing), privacy.what_outlasts(t))
@@ -125,6 +129,17 @@ def page(t: Translator, stored: Mapping[str, list[dict[str, object]]], number: i
         kit.context(note),
         *kit.pager(t, number, last, buttons.Export),
     )
+
+
+def _for_patron(t: Translator, patron: Patron, table: str, row: Mapping[str, object]) -> dict[str, object]:
+    """Without the lender's own name, which means nothing to a patron, and without their id on every line."""
+    shown = dict(row)
+    if "lender" in shown:
+        is_current = patron.card is not None and patron.card.lender == shown["lender"]
+        shown["lender"] = t("The library's current one") if is_current else t("The library's former one")
+    if table not in _NAMING_THE_USER and shown.get("user_id") == patron.user_id:
+        del shown["user_id"]
+    return shown
 
 
 def _facts(t: Translator, row: Mapping[str, object]) -> list[str]:

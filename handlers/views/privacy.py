@@ -13,7 +13,7 @@ def confirm_unlink(t: Translator, patron: Patron) -> Screen:
             "Log out? Your login, settings, reminders and wishlist are erased here. "
             "Your loans and reservations stay at the library."
         )
-    elif patron.card and patron.card.is_login:
+    elif _logs_out(t, patron):
         text = t(
             "Log out? Your login, settings and reminders are erased here. "
             "Your loans, reservations and wishlist stay at the library."
@@ -27,12 +27,18 @@ def confirm_unlink(t: Translator, patron: Patron) -> Screen:
         text = t("No card is linked. Erase your settings and anything else that is stored about you?")
     if patron.cards:
         text += " " + t("I stop looking for any books that you are waiting for.")
-    erase = kit.button(t("Unlink and erase"), buttons.Unlink(), style="danger")
-    return kit.say(text, erase, kit.button(t("Keep it"), buttons.KeepCard()))
+    if _logs_out(t, patron):
+        erase, keep = t("Log out and erase"), t("Stay logged in")
+    else:
+        erase, keep = t("Unlink and erase"), t("Keep it")
+    return kit.say(text, kit.button(erase, buttons.Unlink(), "danger"), kit.button(keep, buttons.KeepCard()))
 
 
-def unlinked(t: Translator) -> Screen:
-    text = t("Your card is unlinked, and your data is erased.")
+def unlinked(t: Translator, erased: Patron) -> Screen:
+    if _logs_out(t, erased):
+        text = t("You are logged out, and your data is erased.")
+    else:
+        text = t("Your card is unlinked, and your data is erased.")
     return kit.screen(kit.section(f"✓ {text}"), what_outlasts(t))
 
 
@@ -47,3 +53,10 @@ def what_outlasts(t: Translator) -> Json | None:
 
 def kept(t: Translator) -> Screen:
     return kit.say(t("Nothing was changed."))
+
+
+def _logs_out(t: Translator, patron: Patron) -> bool:
+    """Whether the patron knows it as logging out, and not as unlinking a card."""
+    if t.setup.lender.needs_live_login:
+        return bool(patron.cards)
+    return patron.card is not None and patron.card.is_login

@@ -179,7 +179,7 @@ async def test_a_watch_that_has_ended_says_nothing(world, patron, ending):
         world.clock.advance(days=365)
     elif ending == "unlink":
         await patron.says("/library unlink")
-        await patron.clicks("Unlink and erase")
+        await patron.clicks("Log out and erase" if "BIBLIO_URL" in world.settings else "Unlink and erase")
         await (patron.logs_in() if "BIBLIO_URL" in world.settings else patron.links())
     title.is_offered = True
     if ending == "loan":
