@@ -3,6 +3,7 @@
 import re
 from collections.abc import Container
 
+from handlers.buttons import IMPORT_COMMAND
 from services.secrets_in_text import holds_secret
 
 GREETING, THANKS, SECRET, FILE = (f"message {kind}" for kind in ("greeting", "thanks", "secret", "file"))
@@ -59,6 +60,10 @@ def command_in(text: str, known: Container[str], *, has_file: bool = False) -> t
     words = re.findall(r"[^\W_]+", _EMOJI.sub(" ", text.lower()))
     if route := _subcommand(words, known) or _small_talk(words):
         return route, ""
+    first_line, _, rest = text.partition("\n")
+    # "Import og eksport" is a book, so the word must stand alone above its list.
+    if _subcommand(re.findall(r"\w+", first_line.lower()), known) == IMPORT_COMMAND:
+        return IMPORT_COMMAND, rest
     verb, argument = (*text.split(maxsplit=1), "")[:2]
     if route := _BEFORE_AN_ARGUMENT.get(verb.lower().strip("*_`:")):
         return route, argument

@@ -9,6 +9,13 @@ from model.imports import Group
 IMPORT_COMMAND = "/library import"
 
 
+class ImportList(Button):
+    action = "import_list"
+
+    def command(self) -> str:
+        return IMPORT_COMMAND
+
+
 class PasteList(Button):
     action = "paste_list"
 

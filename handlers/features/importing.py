@@ -33,11 +33,16 @@ _LAST_WORD_SECONDS = 2
 
 @router.on(buttons.IMPORT_COMMAND, command=lambda _: buttons.IMPORT_COMMAND)
 async def command(request: Request) -> None:
-    t, imports = request.t, request.services.imports
-    latest = await imports.latest(request.patron)
     if request.text:
         await _import_text(request, request.text)
-    elif latest and latest.is_busy:
+    else:
+        await introduce(request, buttons.ImportList())
+
+
+@router.click(buttons.ImportList)
+async def introduce(request: Request, button: buttons.ImportList) -> None:
+    t, latest = request.t, await request.services.imports.latest(request.patron)
+    if latest and latest.is_busy:
         await request.show(views.under_way(t, latest))
     else:
         await request.show(views.introduction(t, request.patron, await _upload_page(request), latest))

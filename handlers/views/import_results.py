@@ -44,6 +44,7 @@ _FINDINGS = {
 class GroupPage:
     run: str
     group: Group
+    name: str  # Not yet translated.
     count: int
     books: Sequence[ListedBook]
     number: int
@@ -55,7 +56,8 @@ def page_of(result: ListImport, group: Group, number: int) -> GroupPage:
     size = _MISSING_PER_PAGE if group is Group.MISSING else _FOUND_PER_PAGE
     last = max(math.ceil(len(books) / size), 1)
     number = min(max(number, 1), last)
-    return GroupPage(result.run, group, len(books), books[(number - 1) * size : number * size], number, last)
+    shown = books[(number - 1) * size : number * size]
+    return GroupPage(result.run, group, _group_name(result, group), len(books), shown, number, last)
 
 
 def finding_name(t: Translator, finding: Finding) -> str:
@@ -67,7 +69,10 @@ def summary(t: Translator, patron: Patron, result: ListImport) -> Screen:
     blocks: list[Json | None] = []
     for group in Group:
         if books := result.in_group(group):
-            blocks += [kit.section(_heading(t, group, len(books))), _lines(t, books[:_IN_SUMMARY])]
+            blocks += [
+                kit.section(_heading(t, _group_name(result, group), len(books))),
+                _lines(t, books[:_IN_SUMMARY]),
+            ]
             label = t("Show all {count}", count=len(books)) if len(books) > _IN_SUMMARY else t("Show")
             if group is not Group.MISSING or len(books) > _IN_SUMMARY:
                 blocks.append(kit.actions(kit.button(label, buttons.ImportPage(result.run, group))))
@@ -183,15 +188,20 @@ def _choice_buttons(t: Translator, run: str, count: int) -> list[Json]:
 
 def _paged(t: Translator, page: GroupPage, *blocks: Json | None) -> Screen:
     return kit.screen(
-        kit.section(_heading(t, page.group, page.count)),
+        kit.section(_heading(t, page.name, page.count)),
         *blocks,
         *kit.pager(t, page.number, page.last, lambda to: buttons.ImportPage(page.run, page.group, to)),
         kit.actions(kit.button(t("Back to the result"), buttons.ImportSummary(page.run))),
     )
 
 
-def _heading(t: Translator, group: Group, count: int) -> str:
-    return f"*{t(_GROUPS[group])} ({count})*"
+def _group_name(result: ListImport, group: Group) -> str:
+    is_first = not (result.in_group(Group.NOW) or result.in_group(Group.QUEUE))
+    return N_("Found") if group is Group.OTHER and is_first else _GROUPS[group]
+
+
+def _heading(t: Translator, name: str, count: int) -> str:
+    return f"*{t(name)} ({count})*"
 
 
 def _lines(t: Translator, books: Sequence[ListedBook]) -> Json:

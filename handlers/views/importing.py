@@ -13,6 +13,10 @@ from services.discovery.importing.imports import Added
 _LONGEST_PASTE = 3000  # Slack's limit for a field.
 
 
+def import_button(t: Translator) -> Json:
+    return kit.button(t("Import a reading list"), buttons.ImportList())
+
+
 def introduction(t: Translator, patron: Patron, upload_page: str | None, latest: ListImport | None) -> Screen:
     heading = t("Which books on your list can you borrow now?")
     ways = t("Paste ISBNs, links or titles, one on a line.")

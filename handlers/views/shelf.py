@@ -4,7 +4,7 @@ from datetime import datetime
 
 from handlers import buttons
 from handlers.translator import Translator
-from handlers.views import guide, kit, linking, quotas, refusals, rows, watches
+from handlers.views import guide, importing, kit, linking, quotas, refusals, rows, watches
 from handlers.views.kit import Json, Screen
 from model.books import LoanStatus
 from model.patrons import Card, Patron
@@ -35,7 +35,8 @@ def overview(t: Translator, shelf: Shelf, patron: Patron) -> Screen:
 
 
 def home(t: Translator, shelf: Shelf, patron: Patron) -> Json:
-    blocks = [_tools(t, shelf, kit.button(t("Refresh"), buttons.HomePages())), *_warnings(t, shelf, patron)]
+    refresh = kit.button(t("Refresh"), buttons.HomePages())
+    blocks = [_tools(t, shelf, importing.import_button(t), refresh), *_warnings(t, shelf, patron)]
     for page in _shown(shelf):
         blocks += [kit.DIVIDER, *_part(t, page), *_home_pager(t, page)]
     blocks += [kit.DIVIDER, *_quotas(t, shelf), _support_id(t, patron.cards[0])]
@@ -69,7 +70,8 @@ def _part(t: Translator, page: Page, place: str = "") -> list[Json | None]:
             Part.LOANS: t("You have no loans. Find a book with `/borrow`."),
             Part.WISHLIST: t("Your wishlist is empty. Every book has a button that adds it."),
         }.get(page.part) or t("You have no reservations. Join a queue with `/reserve`.")
-        return [kit.header(_name(t, page.part)), kit.section(gaps or nothing)]
+        way_on = kit.actions(importing.import_button(t)) if page.part is Part.WISHLIST else None
+        return [kit.header(_name(t, page.part)), kit.section(gaps or nothing), way_on]
     blocks: list[Json | None] = [kit.header(f"{_name(t, page.part)} ({page.total})"), kit.context(gaps)]
     for number, book in enumerate(page.books):
         details = rows.details_button(t, book.isbn)
@@ -80,7 +82,10 @@ def _part(t: Translator, page: Page, place: str = "") -> list[Json | None]:
         )
         block_id = f"{kit.ROW} {place}#{page.part}{number}"
         what_next = rows.what_next_button(t, book) if page.part is Part.LOANS else None
-        elements = kit.actions(*rows.actions_for(t, book), what_next, extra, block_id=block_id)
+        main = list(filter(None, rows.actions_for(t, book)))
+        if page.part is Part.WISHLIST and not main:
+            main = [details]  # Its page says why it cannot be had, and offers to watch it.
+        elements = kit.actions(*main, what_next, extra, block_id=block_id)
         blocks += [kit.DIVIDER if number else None, rows.summary(t, book), elements]
     if any(book.status in (LoanStatus.LOANABLE, LoanStatus.READY) for book in page.books):
         blocks.append(kit.context(rows.no_returns(t)))

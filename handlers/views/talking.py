@@ -3,7 +3,7 @@
 from handlers import buttons
 from handlers.buttons import Button, Form
 from handlers.translator import Translator
-from handlers.views import kit, linking
+from handlers.views import importing, kit, linking
 from handlers.views.kit import Json, Screen
 from model.patrons import Card
 
@@ -31,7 +31,11 @@ def delete_it(t: Translator, card: Card | None) -> Screen:
 def no_files(t: Translator) -> Screen:
     text = t("I cannot open files or pictures. A printed book has its ISBN by the barcode on the back.")
     warning = t("If the file shows your library card or your CPR number, delete it.")
-    return kit.screen(kit.section(f"{text} {_what_to_write(t)}"), kit.context(warning))
+    return kit.screen(
+        kit.section(f"{text} {_what_to_write(t)}"),
+        kit.actions(importing.import_button(t)),
+        kit.context(warning),
+    )
 
 
 def way_to_form(t: Translator, form: Json, command: str) -> Screen:

@@ -27,7 +27,17 @@ def test_a_message_stands_for_a_command(route, texts):
 
 
 @pytest.mark.parametrize(
-    "title", ["The Help", "Hjælp, jeg er en fisk", '"Hjælp"', "Hello Kitty", "Tak for kaffe", "1984", "Mange"]
+    "title",
+    [
+        "The Help",
+        "Hjælp, jeg er en fisk",
+        '"Hjælp"',
+        "Hello Kitty",
+        "Tak for kaffe",
+        "1984",
+        "Mange",
+        "Import og eksport",
+    ],
 )
 def test_anything_else_is_a_book(title):
     assert command_in(title, ROUTES) == ("/borrow", title)

@@ -13,7 +13,7 @@ from storage import retention, rotation
 from storage.database import Database
 from storage.tables import ListImportRow
 from storage.vault import Vault
-from tests.world import SECRET_KEY, walk
+from tests.world import SECRET_KEY, Shown, walk
 
 NO_SEARCH = dict.fromkeys(("FBI_URL", "FBI_TOKEN_URL", "FBI_CLIENT_ID", "FBI_CLIENT_SECRET", "FBI_AGENCY_ID"))
 
@@ -267,3 +267,34 @@ async def test_a_newcomer_links_a_card_and_goes_on(world):
     await person.clicks("Link my library card")
     answer = await person.submits(card=person.card.card, pin=person.card.pin)
     assert answer.buttons == ["Paste a list"]
+
+
+@pytest.mark.both_lenders
+async def test_a_list_is_imported_from_home_without_leaving_its_modal(world, patron, free):
+    await patron.clicks("Import a reading list", await patron.opens_home())
+    await patron.clicks("Paste a list")
+    await patron.submits(book=free)
+    await patron.clicks("Add 1 to wishlist")
+    assert "1 book from your list is on your wishlist" in Shown(world.slack.modals[patron.id])
+    assert "Wishlist (1)" in patron.home
+    assert not patron.dms
+
+
+async def test_an_empty_wishlist_and_a_file_in_a_dm_lead_to_the_import(patron):
+    empty = await patron.says("/library wishlist")
+    declined = await patron.writes("", files=[{"id": "F1", "name": "goodreads_library_export.csv"}])
+    for screen in (empty, declined):
+        assert "Paste a list" in (await patron.clicks("Import a reading list", screen)).buttons
+
+
+async def test_a_list_under_the_word_import_in_a_dm_is_imported(patron):
+    await patron.writes("Importér:\nTine\nStuk")
+    assert "2 books on your list" in patron.dms[-1]
+
+
+async def test_the_only_books_that_were_found_are_not_called_also_found(world, patron, free):
+    await imports(patron, world.isbn("Kun en spillemand"))
+    assert "*Found (1)*" in patron.seen[-1]
+    assert "*Found (1)*" in await patron.clicks("Show")
+    await imports(patron, world.isbn("Kun en spillemand"), free)
+    assert "*Also found (1)*" in patron.seen[-1]

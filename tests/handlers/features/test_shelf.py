@@ -139,3 +139,11 @@ async def test_a_screen_reader_hears_what_a_list_holds(world, patron, free):
         "Loans (1)\nLykke-Per\nHenrik Pontoppidan · E-book · 2020 · Danish\n"
         "Yours until 10 February 2027 at 10:00"
     )
+
+
+@pytest.mark.both_lenders
+async def test_a_wished_book_that_cannot_be_had_leads_on_to_a_watch(world, patron):
+    await patron.says(f"/borrow {world.isbn('Kun en spillemand')}")
+    await patron.clicks("Add to wishlist")
+    page = await patron.clicks("Details", await patron.says("/library wishlist"))
+    assert "Tell me when I can borrow it" in page.buttons
