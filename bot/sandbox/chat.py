@@ -168,7 +168,11 @@ class Chat:
         hold = max(queued, key=lambda each: each.created)
         lender.make_ready(hold)
         await self._remind()
-        return {"notice": f"{hold.title.name} is ready. The holder of a linked card gets a message."}
+        if lender is self._sandbox.biblio.lender:
+            told = "Its patron gets a message while still logged in. A login lasts a day."
+        else:
+            told = "The holder of a linked card gets a message."
+        return {"notice": f"{hold.title.name} is ready. {told}"}
 
     async def _publish_missing_volume(self) -> Json:
         name = samples.VOLUMES[2]

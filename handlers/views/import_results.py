@@ -69,10 +69,8 @@ def summary(t: Translator, patron: Patron, result: ListImport) -> Screen:
     blocks: list[Json | None] = []
     for group in Group:
         if books := result.in_group(group):
-            blocks += [
-                kit.section(_heading(t, _group_name(result, group), len(books))),
-                _lines(t, books[:_IN_SUMMARY]),
-            ]
+            heading = _heading(t, _group_name(result, group), len(books))
+            blocks += [kit.section(heading), _lines(t, books[:_IN_SUMMARY])]
             label = t("Show all {count}", count=len(books)) if len(books) > _IN_SUMMARY else t("Show")
             if group is not Group.MISSING or len(books) > _IN_SUMMARY:
                 blocks.append(kit.actions(kit.button(label, buttons.ImportPage(result.run, group))))

@@ -43,7 +43,22 @@ async def test_a_newcomer_walks_the_demo(lender):
         await click("Send a photo", "I cannot open files")
         await click("/reserve 9788799900039", "You are in the queue")
         await click("Make my reservation ready", "Your reservation is ready")
+        caveat = "while still logged in" if lender == "biblio" else "of a linked card"
+        await expect(page.locator("#notice")).to_contain_text(caveat)
+        await click("/library import", "Which books on your list")
+        await click("Paste a list", "One book on each line")
+        await page.get_by_label("One book on each line").fill("Stuk - Herman Bang\nNo Such Book")
+        await click("Look them up", "2 books on your list")
+        await click("Add 1 to wishlist", "1 book from your list is on your wishlist")
+        await click("/borrow erik menveds barndom", "B.S. Ingemann")
+        await page.get_by_label("More", exact=True).last.click()
+        await click("E-book: Details", "Series: Ingemanns")
+        await click("What next?", "only in print")
+        await click("Tell me when I can borrow it", "Waiting for an e-book or audiobook")
         await click("Skip a day", "Your loan ends soon")
+        # A day later the login has run out, and Biblio says nothing without one.
+        news = "Your wait may be over" if lender == "biblio" else "You can borrow this book now"
+        await click("Publish the missing volume", news)
         await click("Library: Home", "Loans (2)")
         await click("Settings", "Quiet hours")
         await page.get_by_label("Language").select_option("da")

@@ -287,9 +287,9 @@ async def test_an_empty_wishlist_and_a_file_in_a_dm_lead_to_the_import(patron):
         assert "Paste a list" in (await patron.clicks("Import a reading list", screen)).buttons
 
 
-async def test_a_list_under_the_word_import_in_a_dm_is_imported(patron):
-    await patron.writes("Importér:\nTine\nStuk")
-    assert "2 books on your list" in patron.dms[-1]
+async def test_a_list_under_the_word_import_in_a_dm_is_imported(patron, free):
+    await patron.writes(f"Importér:\nTine\n<https://shop.example/bog_{free}>")
+    assert "*Can be borrowed now (2)*" in patron.dms[-1]
 
 
 async def test_the_only_books_that_were_found_are_not_called_also_found(world, patron, free):
