@@ -205,7 +205,7 @@ def _services(
         suggestions=Suggestions(clients.fbi, catalogue, holdings),
         full_quotas=full_quotas,
         previews=Previews(search, lenders),
-        imports=Imports(db, paced_catalogue, lenders, holdings, pacer, clock),
+        imports=Imports(db, paced_catalogue, lenders, patrons, holdings, pacer, clock),
         reminders=Reminders(db, Visitor(db, reader, actor, watcher), roster, pacer, pace.visitors, clock),
         support=SupportDesk(db, lenders, lists, patrons, clock),
         reports=Reports(db, lenders, clock),

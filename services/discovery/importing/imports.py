@@ -5,9 +5,10 @@ from collections.abc import Awaitable, Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 
 from model.imports import Lease, ListedBook, ListImport
-from model.patrons import Card, Invitation, Patron
+from model.patrons import Invitation, Patron
 from model.problems import ImportIsGone, ImportUnderWay, Refused, card_of
 from model.refusals import ABOUT_THE_ISBN
+from services.accounts.patrons import Patrons
 from services.circulation.holdings import Holdings
 from services.clock import Clock
 from services.discovery.importing import wanted as wanted_books
@@ -50,6 +51,7 @@ class Imports:
     db: Database
     catalogue: PacedCatalogue | None
     lenders: Lenders
+    patrons: Patrons
     holdings: Holdings
     pacer: Pacer
     clock: Clock
@@ -98,7 +100,8 @@ class Imports:
         """Find every book, and keep the result for the patron to choose from."""
         catalogue = self.catalogue
         identifier = Identifier(catalogue.fbi, PacedCalls(catalogue.pacer)) if catalogue else None
-        lookup = Lookup(patron, identifier, self.lenders.current, self.holdings, PacedCalls(self.pacer))
+        lender, calls = self.lenders.current, PacedCalls(self.pacer)
+        lookup = Lookup(patron.user_id, self.patrons, identifier, lender, self.holdings, calls)
         books: list[ListedBook] = []
         try:
             for start in range(0, len(wanted), _BATCH):
@@ -143,7 +146,7 @@ class Imports:
             for done, book in enumerate(books):
                 if book.isbn not in wished:
                     await self._renew(lease, done)
-                    refused += not await self._wish(card, book)
+                    refused += not await self._wish(patron.user_id, book)
                 await progress(done + 1, len(books))
             await list_imports.forget(self.db, lease)
         finally:
@@ -156,8 +159,9 @@ class Imports:
     async def release(self, lease: Lease) -> None:
         await list_imports.release(self.db, lease)
 
-    async def _wish(self, card: Card, book: ListedBook) -> bool:
+    async def _wish(self, user_id: str, book: ListedBook) -> bool:
         """False if the lender will not have this one book."""
+        card = card_of(await self.patrons.find(user_id))  # A login may have replaced the card meanwhile.
         lender = self.lenders.of(card)
         try:
             async with self.pacer.turn():

@@ -8,8 +8,8 @@ from functools import partial
 from model.books import Availability, Book, LoanStatus
 from model.catalogue import MEDIA, Product
 from model.imports import Finding, ListedBook
-from model.patrons import Patron
 from model.works import Edition
+from services.accounts.patrons import Patrons
 from services.circulation.holdings import Holdings
 from services.discovery import editions
 from services.discovery.importing.calls import NoAnswer, PacedCalls
@@ -38,13 +38,15 @@ class Lookup:
 
     def __init__(
         self,
-        patron: Patron,
+        user_id: str,
+        patrons: Patrons,
         identifier: Identifier | None,
         lender: Lender,
         holdings: Holdings,
         calls: PacedCalls,
     ) -> None:
-        self._patron = patron
+        self._user_id = user_id
+        self._patrons = patrons
         self._identifier = identifier
         self._lender = lender
         self._holdings = holdings
@@ -77,7 +79,9 @@ class Lookup:
         in_one_call = self._lender.abilities.lists_statuses
         live: dict[str, Availability] = {}
         for some in _in_batches(isbns, len(isbns) if in_one_call else _SINGLE_CALLS_AT_ONCE):
-            ask = partial(self._holdings.availabilities, self._patron, some)
+            # Read anew for each call, since a token can be rejected or renewed in the middle of a list.
+            patron = await self._patrons.find(self._user_id)
+            ask = partial(self._holdings.availabilities, patron, some)
             with suppress(NoAnswer):
                 live |= await self._calls.make(ask, 1 if in_one_call else len(some))
         return live
@@ -85,7 +89,8 @@ class Lookup:
     async def _products(self, isbns: Sequence[str]) -> dict[str, Product]:
         products: dict[str, Product] = {}
         for some in _in_batches(isbns, _SINGLE_CALLS_AT_ONCE):
-            ask = partial(self._lender.products, self._patron.card, some)
+            patron = await self._patrons.find(self._user_id)
+            ask = partial(self._lender.products, patron.card, some)
             with suppress(NoAnswer):
                 products |= await self._calls.make(ask, len(some))
         return products
