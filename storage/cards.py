@@ -9,7 +9,7 @@ from sqlalchemy import ColumnElement, delete, func, insert, select, update
 from sqlmodel import col
 
 from model.patrons import Card, Patron
-from storage import patrons, schedule, tallies
+from storage import patrons, schedule, tallies, watches
 from storage.database import Database, inserted_id
 from storage.tables import CardRow, TokenRow
 
@@ -46,6 +46,7 @@ async def link(db: Database, patron: Patron, card: Card, issuer: str, now: datet
             added = await connection.execute(insert(CardRow).values(new_row(db, user_id, card, issuer, now)))
             card = replace(card, id=inserted_id(added))
             await connection.execute(tallies.increment(db, month, tallies.LINKS))
+            await connection.execute(watches.make_due(user_id, now))  # A new account has its own quotas.
         await connection.execute(delete(TokenRow).where(col(TokenRow.card_id) == card.id))
         if card.token:
             await connection.execute(insert(TokenRow).values(token_row(db, card)))

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from datetime import datetime
 
-from sqlalchemy import ColumnElement, delete, func, select, update
+from sqlalchemy import ColumnElement, Executable, delete, func, insert, select, update
 from sqlmodel import col
 
 from model.catalogue import Medium
@@ -20,16 +20,17 @@ async def of_patron(db: Database, user_id: str, now: datetime) -> tuple[Watch, .
 
 
 async def add(db: Database, user_id: str, watch: Watch, check_at: datetime, now: datetime) -> bool:
-    """Store the watch, or bring the one of that name up to date. False if the patron has no room for it."""
+    """Store the watch, in place of any of that name. False if the patron has no room for it."""
     watch_hash = db.vault.index(_name(user_id, watch.name))
     others = select(func.count()).where(_running(user_id, now), col(WatchRow.watch_hash) != watch_hash)
     values = {"check_at": check_at, "expires_at": now + WATCHED_FOR, "sealed": _sealed(db, user_id, watch)}
-    row = db.insert(WatchRow).values(user_id=user_id, watch_hash=watch_hash, **values)
-    upsert = row.on_conflict_do_update(index_elements=["user_id", "watch_hash"], set_=values)
+    earlier = (col(WatchRow.user_id) == user_id) & (col(WatchRow.watch_hash) == watch_hash)
     async with db.sealing(lock="watch") as connection:
         if (await connection.execute(others)).scalar_one() >= MOST_WATCHES:
             return False
-        await connection.execute(upsert)
+        # It gets a new id, so that a message about the earlier one does not count as told of this one.
+        await connection.execute(delete(WatchRow).where(earlier))
+        await connection.execute(insert(WatchRow).values(user_id=user_id, watch_hash=watch_hash, **values))
         await connection.execute(schedule.wake(None, check_at).where(col(CardRow.user_id) == user_id))
     return True
 
@@ -41,6 +42,11 @@ async def save(db: Database, user_id: str, changed: Collection[Watch]) -> None:
             for watch in changed:
                 values = {"check_at": watch.check_at, "sealed": _sealed(db, user_id, watch)}
                 await connection.execute(update(WatchRow).where(col(WatchRow.id) == watch.id).values(values))
+
+
+def make_due(user_id: str, now: datetime) -> Executable:
+    """A statement that has all the patron's watches checked at the next visit."""
+    return update(WatchRow).where(col(WatchRow.user_id) == user_id).values(check_at=now)
 
 
 async def remove(db: Database, ended: Collection[Watch]) -> None:

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 
 from model.books import Book
 from model.loans import Listing, Reservation
+from model.patrons import Card
 from model.reminders import Reminder, ReminderKind
 from model.watches import Watch
 from services.lenders import refusal_with_code
@@ -74,14 +75,19 @@ def due_watches(facts: Facts) -> list[Watch]:
     """None is checked in the quiet hours, since what is found might not hold until the morning."""
     if facts.quiet.end_after(facts.now) or facts.card.blocked:
         return []
-    untold = [watch for watch in facts.watches if _subject_of(facts, watch) not in facts.told]
+    untold = [watch for watch in facts.watches if subject_of(facts.card, watch) not in facts.told]
     return [watch for watch in untold if watch.check_at and watch.check_at <= facts.now]
 
 
 def is_watch_over(facts: Facts, watch: Watch) -> bool:
     """Whether the patron has certainly been told of the book, or has borrowed it."""
     is_borrowed = any(watch.is_ended_by(loan.isbn) for loan in facts.loans or ())
-    return is_borrowed or (not facts.has_doubts and _subject_of(facts, watch) in facts.told)
+    return is_borrowed or (not facts.has_doubts and subject_of(facts.card, watch) in facts.told)
+
+
+def subject_of(card: Card, watch: Watch) -> str:
+    """The key under which a message about the watch is recorded on this card."""
+    return card.key("watch", watch.id)
 
 
 def next_checks(facts: Facts) -> NextChecks:
@@ -111,11 +117,7 @@ def _next_watch(facts: Facts) -> datetime | None:
 
 def _watch_stages(facts: Facts) -> list[Stage]:
     news = [(watch, each) for watch, each in facts.watch_news if not is_watch_over(facts, watch)]
-    return [plan.once(_subject_of(facts, watch), reminder, facts.now) for watch, reminder in news]
-
-
-def _subject_of(facts: Facts, watch: Watch) -> str:
-    return facts.card.key("watch", watch.id)
+    return [plan.once(subject_of(facts.card, watch), reminder, facts.now) for watch, reminder in news]
 
 
 def _before_the_login_lapses(facts: Facts, planned: datetime) -> datetime:

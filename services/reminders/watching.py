@@ -16,10 +16,10 @@ from services.support.incidents import Incidents
 from services.watches import dates
 from services.watches.obstacles import Finding, Obstacles
 from services.watches.titles import Titles
-from storage import watches
+from storage import notices, watches
 from storage.database import Database
 
-_AFTER_FAILURE = timedelta(hours=1)
+_PUT_OFF_FOR = timedelta(hours=1)
 _HELD = (LoanStatus.LOANED, LoanStatus.RESERVED)
 # What a check makes of a watch: news for the patron, the watch as it goes on, or None if it is over.
 Verdict = Reminder | Watch | None
@@ -28,7 +28,7 @@ Check = Callable[[Facts, Sequence[Watch]], Awaitable[Mapping[Watch, Verdict]]]
 
 @dataclass(frozen=True)
 class Watcher:
-    """Each public method gives the facts as they are afterwards."""
+    """Checks and ends a patron's watches. Each public method gives the facts as they are afterwards."""
 
     db: Database
     lenders: Lenders
@@ -39,7 +39,11 @@ class Watcher:
 
     async def check(self, facts: Facts) -> Facts:
         """Check the watches that are due. News is not stored, so a message that must wait is checked anew."""
-        facts = await self.close(replace(facts, watches=await self._running(facts)))
+        running = await watches.of_patron(self.db, facts.patron.user_id, facts.now)
+        facts = await self.close(replace(facts, watches=running))
+        if facts.is_former or facts.is_left:
+            return replace(facts, watches=())
+        facts = await self._put_off_those_in_doubt(facts)
         due = deciding.due_watches(facts)
         # Apart, so that a catalogue that is down does not hold up a quota that has freed.
         facts = await self._apply(facts, self._check_editions, [watch for watch in due if watch.isbn])
@@ -51,15 +55,18 @@ class Watcher:
         await watches.remove(self.db, over)
         return replace(facts, watches=tuple(watch for watch in facts.watches if watch not in over))
 
-    async def _running(self, facts: Facts) -> tuple[Watch, ...]:
-        if facts.is_former or facts.is_left:
-            return ()
-        return await watches.of_patron(self.db, facts.patron.user_id, facts.now)
+    async def _put_off_those_in_doubt(self, facts: Facts) -> Facts:
+        """A former card may have a message about a watch. Its own visit finds out whether that arrived."""
+        for card in facts.patron.former_cards:
+            if due := deciding.due_watches(facts):
+                subjects = {notice.subject for notice in await notices.of_card(self.db, card)}
+                in_doubt = [watch for watch in due if deciding.subject_of(card, watch) in subjects]
+                facts = await self._record(facts, _put_off(facts, in_doubt))
+        return facts
 
     async def _apply(self, facts: Facts, check: Check, due: Sequence[Watch]) -> Facts:
         if not due:
             return facts
-        verdicts: Mapping[Watch, Verdict]
         try:
             async with self.pacer.turn():
                 verdicts = await check(facts, due)
@@ -68,7 +75,10 @@ class Watcher:
                 lapsed = replace(facts, has_lapsed=True, card=replace(facts.card, token=None))
                 return await self._apply(lapsed, check, due)
             await self.incidents.note_failure(error)
-            verdicts = {watch: replace(watch, check_at=facts.now + _AFTER_FAILURE) for watch in due}
+            verdicts = _put_off(facts, due)
+        return await self._record(facts, verdicts)
+
+    async def _record(self, facts: Facts, verdicts: Mapping[Watch, Verdict]) -> Facts:
         changed = {watch: each for watch, each in verdicts.items() if isinstance(each, Watch)}
         over = [watch for watch, each in verdicts.items() if each is None]
         news = tuple((watch, each) for watch, each in verdicts.items() if isinstance(each, Reminder))
@@ -127,6 +137,10 @@ def _verdict(facts: Facts, watch: Watch, findings: Sequence[Finding]) -> Verdict
             watch = replace(watch, wait=each.wait, isbn=each.book.isbn, medium=each.book.medium)
             break
     return replace(watch, check_at=dates.next_check(watch.wait, facts.now))
+
+
+def _put_off(facts: Facts, due: Sequence[Watch]) -> Mapping[Watch, Verdict]:
+    return {watch: replace(watch, check_at=facts.now + _PUT_OFF_FOR) for watch in due}
 
 
 def _unconfirmed(watch: Watch, book: Book) -> Reminder:

@@ -7,6 +7,7 @@ from model.books import Availability, Book, LoanStatus
 from model.patrons import Card
 from model.refusals import ABOUT_THE_ISBN, Reason
 from model.watches import Watch
+from model.works import Work
 from services.catalogue import Catalogue
 from services.clock import Clock
 from services.discovery import editions
@@ -20,7 +21,7 @@ _SAME_FOR_EVERYONE = (*ABOUT_THE_ISBN, Reason.NOT_LICENSED, Reason.UNAVAILABLE)
 
 
 class Titles:
-    """Only a no is shared. A yes must be found again for each patron, just before they are told."""
+    """Shares each day's answers about a title. Only the lender's yes is found again for each patron."""
 
     def __init__(
         self, db: Database, lenders: Lenders, catalogue: Catalogue, obstacles: Obstacles, clock: Clock
@@ -33,19 +34,25 @@ class Titles:
         # Cards are visited side by side, and would otherwise all be the first to ask.
         self._asking_catalogue = asyncio.Lock()
         self._asking_lender = asyncio.Lock()
+        self._listed: dict[str, Work] = {}  # The works that had an edition today, by id.
+        self._listed_until = clock()
 
     async def editions_of(self, watches: Sequence[Watch]) -> dict[str, list[Book]]:
         """The digital editions that the catalogue now lists, best first, by the name of the watch."""
         if not watches:
             return {}
+        names = [watch.name for watch in watches]
         async with self._asking_catalogue:
-            unchecked = await self._unchecked([watch.name for watch in watches])
+            if self._clock() >= self._listed_until:
+                self._listed, self._listed_until = {}, dates.turn_of_day(self._clock())
+            unchecked = await self._unchecked([name for name in names if name not in self._listed])
             found = await self._catalogue.fresh_works(unchecked)
-            come = {name: work for name, work in found.items() if work.editions}
-            await self._record([name for name in unchecked if name not in come])
+            self._listed |= {name: work for name, work in found.items() if work.editions}
+            await self._record([name for name in unchecked if name not in self._listed])
+            listed = {name: self._listed[name] for name in names if name in self._listed}
         return {
             name: editions.as_books(work, editions.by_preference(work)[: editions.MOST_ASKED], {})
-            for name, work in come.items()
+            for name, work in listed.items()
         }
 
     async def on_offer(self, card: Card, isbns: Sequence[str]) -> set[str]:
@@ -54,12 +61,16 @@ class Titles:
             return set()
         # Where no card is needed, none is given, so that one patron's quota cannot answer for the others.
         asker = card if self._lender.abilities.needs_live_login else None
+        # A lender that goes by the login answers with the licences of that patron's municipality.
+        scope = f"{self._lender.name} {asker.municipality if asker else ''}"
+        names = {isbn: f"{scope} {isbn}" for isbn in isbns}
         async with self._asking_lender:
-            unchecked = await self._unchecked(isbns)
+            unchecked_names = await self._unchecked(list(names.values()))
+            unchecked = [isbn for isbn, name in names.items() if name in unchecked_names]
             live = await self._lender.availabilities(asker, unchecked)
             await self._obstacles.check_login_held(card, live)
             turned_down = [isbn for isbn in unchecked if _is_turned_down(live[isbn])]
-            await self._record(turned_down)
+            await self._record([names[isbn] for isbn in turned_down])
         return set(unchecked) - set(turned_down)
 
     async def _unchecked(self, names: Sequence[str]) -> list[str]:

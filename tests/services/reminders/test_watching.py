@@ -221,3 +221,31 @@ async def test_once_a_login_has_lapsed_no_more_is_claimed_than_is_known(world, l
     (dm,) = news(patron)
     assert ("Log in to see whether you can borrow it" if lender_name == "biblio" else CAN_BORROW) in dm
     assert not world.biblio.calls
+
+
+async def test_a_listed_edition_that_is_not_lent_is_looked_up_once_a_day_however_many_wait(world):
+    people = [await world.patron() for _ in range(3)]
+    for person in people:
+        await waits_for(world, person, IN_PRINT)
+    title = samples.publish(world.lender, IN_PRINT)
+    title.is_offered = False
+    await world.passes(days=1, every=HOURLY)
+    world.fbi.calls.clear()
+    await world.passes(days=3, every=HOURLY)
+    assert world.fbi.calls.total() - world.fbi.calls["token"] == 3
+    title.is_offered = True
+    await world.passes(days=2, every=HOURLY)
+    assert [[CAN_BORROW in dm for dm in person.dms] for person in people] == [[True]] * 3
+
+
+async def test_waiting_again_after_a_post_in_doubt_is_a_new_watch(world, patron):
+    fill_quota(world, patron, copenhagen(2027, 1, 11, 11, 30))
+    await waits_for(world, patron, "Lykke-Per")
+    world.slack.faults.add("chat.postMessage", Fault.DROP_REPLY, times=1)
+    world.clock.now = copenhagen(2027, 1, 11, 12)
+    await world.services.reminders.tick()
+    world.lender.lend(patron.card, world.isbn("Ved Vejen")).age(copenhagen(2027, 1, 12, 12))
+    await patron.clicks("Borrow", patron.dms[0])
+    await patron.clicks(TELL_ME)
+    await world.passes(days=2, every=HOURLY)
+    assert [CAN_BORROW in dm for dm in news(patron)] == [True, True]
