@@ -18,6 +18,8 @@ from services.upstream import Limits
 
 @dataclass(frozen=True)
 class Clients:
+    """One client for each outside system, or None where it is not set up."""
+
     pubhub: Pubhub | None
     biblio: Biblio | None
     borchk: BorChk | None

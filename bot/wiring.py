@@ -54,8 +54,8 @@ from services.support.desk import SupportDesk
 from services.support.incidents import Incidents, Probe, probe_lender
 from services.support.report import Reports
 from services.upstream import DEFAULT_LIMITS, Limits
+from services.watches.daily_checks import DailyChecks
 from services.watches.obstacles import Obstacles
-from services.watches.titles import Titles
 from services.watches.watches import Watches
 from storage.database import Database
 
@@ -74,6 +74,7 @@ class Bot:
 
 
 def database(settings: StoreSettings) -> aclosing[Database]:
+    """The database that the settings name, closed when the block ends."""
     return aclosing(Database(settings.database_url, settings.secret_key, settings.other_key_spellings))
 
 
@@ -184,8 +185,8 @@ def _services(
     actor = Actor(
         db, lenders, patrons, roster, handover, lending, shelves, incidents, courier, outbox, pacer, clock
     )
-    titles = Titles(db, lenders, catalogue, obstacles, clock)
-    watcher = Watcher(db, lenders, titles, obstacles, incidents, pacer)
+    daily_checks = DailyChecks(db, lenders, catalogue, obstacles, clock)
+    watcher = Watcher(db, lenders, daily_checks, obstacles, incidents, pacer)
 
     return Services(
         clock=clock,

@@ -28,6 +28,8 @@ class LoanStatus(IntEnum):
 
 @dataclass(frozen=True)
 class Availability:
+    """What one patron can do about one edition just now."""
+
     isbn: str
     status: LoanStatus
     on_wishlist: bool
@@ -36,6 +38,8 @@ class Availability:
 
 @dataclass(frozen=True)
 class WishlistItem:
+    """A book that a patron has saved for later."""
+
     isbn: str
     title: str | None
     added: datetime | None

@@ -48,6 +48,8 @@ class Loan:
 
 
 class ReservationStatus(IntEnum):
+    """How far a reservation has come."""
+
     UNKNOWN = -1
     QUEUED = 1
     READY = 2

@@ -15,7 +15,7 @@ class Problem(Exception):
 
 
 class NotLinked(Problem):
-    pass
+    """The person has no card or login to act on."""
 
 
 class LoginLapsed(NotLinked):
@@ -69,6 +69,8 @@ class NotResident(Problem):
 
 
 class LoginFailure(Enum):
+    """Why a login proved nothing."""
+
     ABANDONED = auto()
     NO_ID = auto()
     NO_MUNICIPALITY = auto()
@@ -84,7 +86,7 @@ class LoginFailed(Problem):
 
 
 class SearchIsOff(Problem):
-    pass
+    """The answer needs the catalogue, which is not set up here."""
 
 
 class NotInCatalogue(Problem):
@@ -112,7 +114,7 @@ class UploadBrokeOff(Problem):
 
 
 class NotStaff(Problem):
-    pass
+    """Only staff may do this."""
 
 
 class StaffUnknown(Problem):
@@ -120,15 +122,15 @@ class StaffUnknown(Problem):
 
 
 class TooManyLookups(Problem):
-    pass
+    """A member of staff has looked up too many patrons in a short time."""
 
 
 class TooManyRequests(Problem):
-    pass
+    """The person has asked too much in a short time."""
 
 
 class TooManyWatches(Problem):
-    pass
+    """The patron already waits for as many books as one may."""
 
 
 class OutOfDate(Problem):
@@ -136,6 +138,8 @@ class OutOfDate(Problem):
 
 
 class Mistake(Enum):
+    """What is wrong with something that a person typed."""
+
     TOO_LONG = auto()
     NO_WORDS = auto()
     CHECK_DIGIT = auto()
@@ -158,12 +162,16 @@ class BadInput(Problem):
 
 
 class WrongPin(Problem):
+    """The card number and the PIN do not match."""
+
     def __init__(self, tries_left: int) -> None:
         super().__init__(tries_left)
         self.tries_left = tries_left
 
 
 class PinLocked(Problem):
+    """No PIN is checked for a while, after too many wrong ones."""
+
     def __init__(self, until: datetime) -> None:
         super().__init__(until)
         self.until = until

@@ -8,6 +8,8 @@ from model.catalogue import Medium
 
 @dataclass(frozen=True)
 class Period:
+    """The span of time that a quota counts loans over."""
+
     months: int = 0
     days: int = 0
 

@@ -5,6 +5,8 @@ from enum import Enum, auto
 
 
 class Reason(Enum):
+    """What a refusal means for the patron, whichever lender gave it."""
+
     # The patron.
     CARD_BLOCKED = auto()
     CARD_PAUSED = auto()

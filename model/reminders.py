@@ -29,6 +29,8 @@ class ReminderKind(StrEnum):
 
 @dataclass(frozen=True)
 class Reminder:
+    """One piece of news in a message to a patron."""
+
     kind: ReminderKind
     book: Book | None  # None when it asks for a login.
     refusal: Refusal | None = None

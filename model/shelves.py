@@ -11,6 +11,8 @@ from model.watches import Watch
 
 
 class Part(StrEnum):
+    """The lists that a shelf is made of."""
+
     READY = "ready"
     LOANS = "loans"
     QUEUED = "queued"
@@ -21,6 +23,8 @@ class Part(StrEnum):
 
 @dataclass(frozen=True)
 class Page:
+    """One page of one part of a shelf."""
+
     part: Part
     books: tuple[Book, ...]
     number: int

@@ -6,6 +6,8 @@ from enum import StrEnum
 
 
 class StaffAction(StrEnum):
+    """What staff can do that goes in the staff log."""
+
     LOOKUP = "lookup"
     LIFT_LOCK = "lift_lock"
     UNLINK = "unlink"
@@ -13,6 +15,8 @@ class StaffAction(StrEnum):
 
 @dataclass(frozen=True)
 class StaffLogEntry:
+    """Who did what to which card, and when."""
+
     staff_id: str
     action: StaffAction
     support_id: str | None
@@ -28,6 +32,8 @@ class PinLock:
 
 
 class Trouble(StrEnum):
+    """The kinds of incident that staff are alerted to."""
+
     CEILING = "ceiling"
     CREDENTIALS = "credentials"
     DOWN = "down"

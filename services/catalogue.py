@@ -14,7 +14,7 @@ _WAIT_SECONDS = 2.0
 
 
 class Catalogue:
-    """Where FBI is not set up, it knows no works."""
+    """Looks works up, and keeps them for everyone. Where FBI is not set up, it knows no works."""
 
     def __init__(self, fbi: Fbi | None) -> None:
         self._fbi = fbi

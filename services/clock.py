@@ -10,6 +10,7 @@ COPENHAGEN = ZoneInfo("Europe/Copenhagen")
 
 
 def system_clock() -> datetime:
+    """The real time, in UTC."""
     return datetime.now(UTC)
 
 

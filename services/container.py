@@ -28,6 +28,8 @@ from services.watches.watches import Watches
 
 @dataclass(frozen=True)
 class Services:
+    """The services of one process, by name."""
+
     clock: Clock
     patrons: Patrons
     settings: PatronSettings

@@ -58,6 +58,8 @@ class Fault(Unavailable):
 
 @dataclass(frozen=True)
 class Limits:
+    """How much time, and how many tries, an outside system is given."""
+
     timeout: float = 6.0
     backoff: tuple[float, ...] = (0.2, 0.8)
     reply_bytes: int = 4_000_000
@@ -112,6 +114,8 @@ async def _send_once(
 
 
 class Upstream:
+    """Makes the HTTP calls to one outside system, within its limits."""
+
     def __init__(
         self,
         service: str,

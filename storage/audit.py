@@ -25,6 +25,7 @@ async def record(db: Database, entry: StaffLogEntry, *, most: int, since: dateti
 
 
 async def complete(db: Database, entry_id: int, support_id: str) -> None:
+    """Add the support ID that a logged lookup turned out to be about."""
     await db.change(update(AuditRow).where(col(AuditRow.id) == entry_id).values(support_id=support_id))
 
 

@@ -11,6 +11,7 @@ from storage.tables import AutoBorrowRow
 
 
 async def of_card(db: Database, card: Card) -> set[str]:
+    """The keys of the card's reservations that are to be borrowed when ready."""
     query = select(col(AutoBorrowRow.reservation)).where(col(AutoBorrowRow.card_id) == card.id)
     return {row.reservation for row in await db.rows(query)}
 

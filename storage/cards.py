@@ -68,6 +68,7 @@ def new_row(db: Database, user_id: str, card: Card, issuer: str, now: datetime) 
 
 
 def token_row(db: Database, card: Card) -> dict[str, Any]:
+    """The columns of the card's login token."""
     return {
         "card_id": card.id,
         "expires_at": card.token_expires,
@@ -112,14 +113,17 @@ async def count_holders(db: Database, lender: str | None = None) -> int:
 
 
 async def mark_handed_over(db: Database, card: Card, now: datetime) -> None:
+    """Record that a former card's wishlist has been copied."""
     await db.change(update(CardRow).where(_is(card)).values(handed_over_at=now))
 
 
 async def mark_queue_matched(db: Database, card: Card) -> None:
+    """Record that a former card's reservations have been compared with the new lender's."""
     await db.change(update(CardRow).where(_is(card)).values(is_queue_matched=True))
 
 
 async def erase(db: Database, card: Card) -> None:
+    """Delete the card, and every row that belongs to it."""
     await db.change(delete(CardRow).where(_is(card)))
     await db.forget_deleted()
 

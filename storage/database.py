@@ -40,6 +40,8 @@ class StorageError(Exception):
 
 
 class WrongKey(StorageError):
+    """The database is encrypted with another SECRET_KEY."""
+
     def __init__(self) -> None:
         super().__init__(
             "SECRET_KEY is not the key that this database is encrypted with. Nothing was changed. "

@@ -20,6 +20,8 @@ REMEMBERED_FOR = timedelta(days=7)
 
 @dataclass(frozen=True)
 class Guess:
+    """One try at a PIN, and what follows if it is wrong."""
+
     id: int
     tries_left: int
     locks_until: datetime | None
@@ -50,6 +52,7 @@ async def count(db: Database, user_id: str, number: str, now: datetime) -> Guess
 
 
 async def withdraw(db: Database, guess: Guess) -> None:
+    """Take back a guess that must not count."""
     await db.change(delete(GuessRow).where(col(GuessRow.id) == guess.id))
 
 
@@ -64,6 +67,7 @@ async def forgive(db: Database, user_id: str, number: str) -> None:
 
 
 async def lock_on(db: Database, user_id: str | None, number: str | None, now: datetime) -> PinLock | None:
+    """The lock that wrong guesses have put on this person or this card, if any."""
     by_user = await db.rows(select(GuessRow).where(col(GuessRow.user_hash) == db.vault.index(user_id or "")))
     by_card = await db.rows(select(GuessRow).where(col(GuessRow.number_hash) == db.vault.index(number or "")))
     return _lock(by_user, by_card, now)

@@ -21,6 +21,7 @@ async def begin(db: Database, incident: Incident) -> bool:
 
 
 async def current(db: Database) -> list[Incident]:
+    """The incidents that have not been cleared away."""
     found = []
     for row in await db.rows(select(IncidentRow)):
         trouble, _, subject = row.kind.partition(":")
@@ -29,16 +30,19 @@ async def current(db: Database) -> list[Incident]:
 
 
 async def mark_over(db: Database, trouble: Trouble, subjects: list[str]) -> None:
+    """Have the next review end these incidents."""
     kinds = [f"{trouble}:{subject}" for subject in subjects]
     await db.change(update(IncidentRow).where(col(IncidentRow.kind).in_(kinds)).values(over=True))
 
 
 async def mark_announced(db: Database, incident: Incident, *, announced: bool) -> bool:
+    """Record whether staff have been told. False if another process was quicker."""
     changes = _is(incident) & (col(IncidentRow.announced) != announced)
     return await db.change(update(IncidentRow).where(changes).values(announced=announced)) > 0
 
 
 async def end(db: Database, incident: Incident) -> bool:
+    """Delete the incident. False if another process has changed it meanwhile."""
     unchanged = _is(incident) & (col(IncidentRow.announced) == incident.announced)
     return await db.change(delete(IncidentRow).where(unchanged)) > 0
 

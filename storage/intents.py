@@ -18,6 +18,8 @@ NOT_MADE = "not made"
 
 @dataclass(frozen=True)
 class Intent:
+    """One attempt to borrow one book on one card."""
+
     card_id: int
     attempt: str
     isbn: str = field(repr=False)  # Empty once the patron has heard the outcome.
@@ -65,11 +67,13 @@ async def record_made(db: Database, card: Card, isbn: str, now: datetime) -> Non
 
 
 async def find(db: Database, card: Card, isbn: str) -> Intent | None:
+    """The card's latest attempt at this book."""
     query = select(IntentRow).where(col(IntentRow.card_id) == card.id, col(IntentRow.book) == card.key(isbn))
     return next((_from_row(db, row) for row in await db.rows(query)), None)
 
 
 async def untold(db: Database, card: Card) -> list[Intent]:
+    """The card's attempts whose outcome the patron has not heard."""
     query = select(IntentRow).where(col(IntentRow.card_id) == card.id, col(IntentRow.settle_at).is_not(None))
     return [_from_row(db, row) for row in await db.rows(query)]
 
@@ -90,6 +94,7 @@ async def close(db: Database, intent: Intent, result: str, now: datetime, month:
 
 
 async def withdraw(db: Database, intent: Intent) -> None:
+    """Forget an attempt that certainly made no loan."""
     await db.change(delete(IntentRow).where(_is(intent)))
 
 

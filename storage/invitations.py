@@ -16,6 +16,7 @@ LIFETIME = timedelta(minutes=10)
 
 
 async def issue(db: Database, invitation: Invitation, now: datetime) -> str:
+    """Store the invitation, and give the token for its address."""
     token = secrets.token_urlsafe(32)
     async with db.sealing() as connection:
         await connection.execute(
@@ -30,6 +31,7 @@ async def issue(db: Database, invitation: Invitation, now: datetime) -> str:
 
 
 async def find(db: Database, token: str, now: datetime) -> Invitation | None:
+    """The invitation, unless its token is spent or has run out."""
     rows = await db.rows(select(InvitationRow).where(_valid(token, now)))
     return Invitation(**db.vault.unseal(rows[0].sealed)) if rows else None
 
@@ -52,4 +54,5 @@ def _valid(token: str, now: datetime) -> ColumnElement[bool]:
 
 
 def token_hash(token: str) -> str:
+    """What is stored in place of a token."""
     return hashlib.sha256(token.encode(errors="replace")).hexdigest()

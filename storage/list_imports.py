@@ -18,6 +18,7 @@ LEASED_FOR = timedelta(minutes=2)
 
 
 async def find(db: Database, user_id: str, now: datetime) -> ListImport | None:
+    """The patron's latest import, unless it has run out."""
     is_it = (col(ListImportRow.user_id) == user_id) & (col(ListImportRow.expires_at) > now)
     rows = await db.rows(select(ListImportRow).where(is_it))
     if not rows:
@@ -56,6 +57,7 @@ async def renew(db: Database, lease: Lease, done: int, now: datetime) -> bool:
 
 
 async def release(db: Database, lease: Lease) -> None:
+    """Give the lease back, and keep the import."""
     await db.change(update(ListImportRow).where(_is_held(lease)).values(lease=None, busy_until=None))
 
 
@@ -68,6 +70,7 @@ async def save(db: Database, lease: Lease, books: Sequence[ListedBook]) -> bool:
 
 
 async def forget(db: Database, lease: Lease) -> None:
+    """Delete the import that the lease is on."""
     await db.change(delete(ListImportRow).where(_is_held(lease)))
     await db.forget_deleted()
 

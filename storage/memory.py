@@ -38,6 +38,7 @@ async def add_loan(db: Database, card: Card, loan: Loan, now: datetime) -> None:
 
 
 async def loans(db: Database, card: Card, now: datetime) -> tuple[Loan, ...]:
+    """The loans that were last seen on the card."""
     return tuple(map(_loan, await _read(db, card, LOANS, now)))
 
 
@@ -49,6 +50,7 @@ async def save_reservations(db: Database, card: Card, listed: Sequence[Reservati
 
 
 async def reservations(db: Database, card: Card, now: datetime) -> tuple[Reservation, ...]:
+    """The reservations that were last seen on the card."""
     return tuple(map(_reservation, await _read(db, card, RESERVATIONS, now)))
 
 
@@ -60,6 +62,7 @@ async def mark_moved(db: Database, card: Card, isbns: Collection[str], now: date
 
 
 async def moved(db: Database, card: Card, now: datetime) -> set[str]:
+    """The ISBNs of the card's reservations that are the new lender's now."""
     return {entry["isbn"] for entry in await _read(db, card, MOVED, now)}
 
 

@@ -15,6 +15,8 @@ from storage.tables import NoticeRow
 
 @dataclass(frozen=True)
 class NewNotice:
+    """A reminder that is about to be claimed."""
+
     subject: str
     stage: int
     kind: str
@@ -23,6 +25,8 @@ class NewNotice:
 
 @dataclass(frozen=True)
 class Notice:
+    """A reminder that has been claimed, and perhaps sent."""
+
     subject: str | None
     stage: int
     kind: str
@@ -63,10 +67,12 @@ async def copy(db: Database, source: Card, target: Card, subjects: Mapping[str, 
 
 
 async def mark_sent(db: Database, card: Card, message: str, at: datetime) -> None:
+    """Record that the message is in Slack."""
     await db.change(update(NoticeRow).where(_in(card, message)).values(sent_at=at))
 
 
 async def withdraw(db: Database, card: Card, message: str) -> None:
+    """Give up the claim on a message that did not arrive, so that it can be sent again."""
     await db.change(delete(NoticeRow).where(_in(card, message), col(NoticeRow.sent_at).is_(None)))
 
 

@@ -59,6 +59,7 @@ def from_rows(db: Database, rows: Sequence[Record]) -> Patron:
 
 
 async def find(db: Database, user_id: str) -> Patron:
+    """The patron with all their cards, or a blank one if nothing is stored."""
     rows = await db.rows(_BY_USER, {"user_id": user_id})
     return from_rows(db, rows) if rows else Patron(user_id)
 
@@ -76,6 +77,7 @@ async def save_preferences(db: Database, user_id: str, preferences: Preferences)
 
 
 async def save_profile(db: Database, user_id: str, profile: SlackProfile, now: datetime) -> None:
+    """Update a stored patron. No one new is stored."""
     await db.change(update(PatronRow).where(col(PatronRow.user_id) == user_id).values(_columns(profile, now)))
 
 

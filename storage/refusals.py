@@ -14,6 +14,7 @@ ASK_AGAIN_AFTER = timedelta(hours=24)
 
 
 async def record(db: Database, card: Card, code: str, now: datetime, month: str) -> None:
+    """Note a refusal on the card, and count it for the month."""
     row = db.insert(RefusalRow).values(card_id=card.id, code=code, at=now)
     async with db.transaction() as connection:
         await connection.execute(
@@ -36,6 +37,7 @@ async def claim_help(db: Database, card: Card, code: str, now: datetime) -> bool
 
 
 async def withdraw_help(db: Database, card: Card, code: str) -> None:
+    """Let the patron ask for help with this refusal again."""
     await db.change(update(RefusalRow).where(_is(card, code)).values(help_asked_at=None))
 
 

@@ -29,6 +29,7 @@ DAY = timedelta(days=1)
 
 
 async def enforce(db: Database, now: datetime) -> None:
+    """Delete every row whose time is up."""
     over = col(NoticeRow.matters_until)
     for statement in (
         delete(InvitationRow).where(col(InvitationRow.expires_at) <= now),

@@ -87,10 +87,12 @@ _CLAIMED = patrons.WITH_CARD.add_columns(
 
 
 async def anything_due(db: Database, now: datetime) -> bool:
+    """Whether any card is due and free, in one indexed query."""
     return bool(await db.rows(DUE, {"now": now, "most": 1}))
 
 
 async def claim(db: Database, now: datetime, most: int) -> list[Claim]:
+    """Take the lease on the cards that have been due the longest."""
     lease = secrets.token_hex(8)
     async with db.sealing() as connection:
         ids = (await connection.scalars(_DUE_AND_FREE, {"now": now, "most": most})).all()

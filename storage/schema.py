@@ -52,6 +52,7 @@ async def exists(db: Database) -> bool:
 
 
 async def has_our_key(db: Database) -> bool:
+    """Whether the database is encrypted with this process's key."""
     return [row.fingerprint for row in await db.rows(select(col(KeyRow.fingerprint)))] == [
         db.vault.fingerprint
     ]

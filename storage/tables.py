@@ -17,6 +17,8 @@ class KeyRow(SQLModel, table=True):
 
 
 class PatronRow(SQLModel, table=True):
+    """A Slack user, with their profile and preferences."""
+
     __tablename__ = "patron"
     user_id: str = Field(primary_key=True)
     timezone: str | None = None
@@ -94,6 +96,8 @@ class TitleCheckRow(SQLModel, table=True):
 
 
 class OfCard(SQLModel):
+    """The columns of a row that is deleted with its card."""
+
     id: int = Field(primary_key=True)
     card_id: int = Field(foreign_key="card.id", ondelete="CASCADE")
 
@@ -127,6 +131,8 @@ class NoticeRow(OfCard, table=True):
 
 
 class AutoBorrowRow(OfCard, table=True):
+    """A reservation that is to be borrowed when it is ready."""
+
     __tablename__ = "auto_borrow"
     __table_args__ = (UniqueConstraint("card_id", "reservation", name="one_auto_borrow"),)
     reservation: str
@@ -146,6 +152,8 @@ class RememberedRow(OfCard, table=True):
 
 
 class RefusalRow(OfCard, table=True):
+    """The latest refusal with one code on one card."""
+
     __tablename__ = "refusal"
     __table_args__ = (UniqueConstraint("card_id", "code", name="one_refusal"),)
     code: str
@@ -168,6 +176,8 @@ class GuessRow(SQLModel, table=True):
 
 
 class ShortLived(SQLModel):
+    """The columns of a row that a token opens for a few minutes."""
+
     id: int = Field(primary_key=True)
     token_hash: str = Field(unique=True)
     user_id: str
@@ -209,6 +219,8 @@ class ListImportRow(SQLModel, table=True):
 
 
 class AuditRow(SQLModel, table=True):
+    """One entry in the staff log."""
+
     __tablename__ = "audit"
     id: int = Field(primary_key=True)
     staff_id: str = Field(index=True)
@@ -218,6 +230,8 @@ class AuditRow(SQLModel, table=True):
 
 
 class TallyRow(SQLModel, table=True):
+    """One anonymous count for one month."""
+
     __tablename__ = "tally"
     month: str = Field(primary_key=True)
     name: str = Field(primary_key=True)
@@ -225,6 +239,8 @@ class TallyRow(SQLModel, table=True):
 
 
 class IncidentRow(SQLModel, table=True):
+    """Trouble that is going on."""
+
     __tablename__ = "incident"
     kind: str = Field(primary_key=True)
     code: str
@@ -234,6 +250,8 @@ class IncidentRow(SQLModel, table=True):
 
 
 class EventRow(SQLModel, table=True):
+    """An event that Slack has delivered."""
+
     __tablename__ = "seen_event"
     event_id: str = Field(primary_key=True)
     at: datetime

@@ -22,10 +22,12 @@ def increment(db: Database, month: str, name: str) -> Executable:
 
 
 async def of_month(db: Database, month: str) -> dict[str, int]:
+    """Every count of one month, by name."""
     return {
         row.name: row.total for row in await db.rows(select(TallyRow).where(col(TallyRow.month) == month))
     }
 
 
 async def by_month(db: Database, name: str) -> dict[str, int]:
+    """One count in every month."""
     return {row.month: row.total for row in await db.rows(select(TallyRow).where(col(TallyRow.name) == name))}

@@ -10,7 +10,7 @@ from storage.database import Database
 from storage.tables import TitleCheckRow
 
 
-async def standing(db: Database, names: Collection[str], now: datetime) -> set[str]:
+async def checked_today(db: Database, names: Collection[str], now: datetime) -> set[str]:
     """Those of the names whose last check still holds."""
     by_hash = {db.vault.index(name): name for name in names}
     title_hash = col(TitleCheckRow.title_hash)
@@ -19,6 +19,7 @@ async def standing(db: Database, names: Collection[str], now: datetime) -> set[s
 
 
 async def record(db: Database, names: Collection[str], until: datetime) -> None:
+    """Note that the titles are not to be had, so that no one asks again until then."""
     if names:
         upsert = db.insert(TitleCheckRow).on_conflict_do_update(
             index_elements=["title_hash"], set_={"expires_at": until}

@@ -16,6 +16,7 @@ LIFETIME = timedelta(minutes=30)  # Long enough to go and export the list first.
 
 
 async def issue(db: Database, invitation: Invitation, now: datetime) -> str:
+    """Store the invitation, and give the token for its address."""
     token = secrets.token_urlsafe(32)
     row = insert(UploadLinkRow).values(
         token_hash=token_hash(token),
@@ -29,6 +30,7 @@ async def issue(db: Database, invitation: Invitation, now: datetime) -> str:
 
 
 async def find(db: Database, token: str, now: datetime) -> Invitation | None:
+    """The invitation, unless its token is spent or has run out."""
     rows = await db.rows(select(UploadLinkRow).where(_valid(token, now)))
     return Invitation(**db.vault.unseal(rows[0].sealed)) if rows else None
 

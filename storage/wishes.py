@@ -11,12 +11,14 @@ from storage.tables import WishRow
 
 
 async def of_patron(db: Database, user_id: str) -> tuple[WishlistItem, ...]:
+    """Oldest first."""
     rows = await db.rows(select(WishRow).where(col(WishRow.user_id) == user_id).order_by(col(WishRow.id)))
     stored = ((db.vault.unseal(row.sealed), row.at) for row in rows)
     return tuple(WishlistItem(secret["isbn"], secret["title"], at) for secret, at in stored)
 
 
 async def add(db: Database, user_id: str, isbn: str, title: str | None, now: datetime) -> None:
+    """Save the book, unless it is saved already."""
     wish = _name(user_id, isbn)
     sealed = db.vault.seal({"wish": wish, "isbn": isbn, "title": title})
     row = db.insert(WishRow).values(user_id=user_id, wish_hash=db.vault.index(wish), at=now, sealed=sealed)

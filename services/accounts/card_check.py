@@ -13,6 +13,8 @@ from storage.database import Database
 
 
 class CardCheck:
+    """Checks a card's PIN with the library, and limits the guesses."""
+
     def __init__(self, db: Database, borchk: BorChk, municipalities: Municipalities, clock: Clock) -> None:
         self.library_code = borchk.library_code
         self._db = db

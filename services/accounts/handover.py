@@ -5,18 +5,18 @@ from dataclasses import dataclass
 
 from model.patrons import Card, Patron
 from model.problems import Refused
-from model.refusals import Reason
+from model.refusals import ABOUT_THE_ISBN
 from services.accounts.patrons import Patrons
 from services.clock import Clock
 from services.lenders import LENDER_ERRORS, Lenders
 from storage import auto_borrows, cards, memory, notices
 from storage.database import Database
 
-_ABOUT_THE_TITLE = (Reason.UNKNOWN_ISBN, Reason.NOT_OFFERED, Reason.OUTSIDE_AGREEMENT)
-
 
 @dataclass(frozen=True)
 class Handover:
+    """Moves the wishlist and the choices about reservations from a former card to the current one."""
+
     db: Database
     lenders: Lenders
     patrons: Patrons
@@ -44,7 +44,7 @@ class Handover:
                 if item.isbn not in copied:
                     await lender.set_wished(card, item.isbn, wanted=True, title=item.title)
             except Refused as refused:
-                if refused.refusal.reason not in _ABOUT_THE_TITLE:
+                if refused.refusal.reason not in ABOUT_THE_ISBN:
                     raise
         await cards.mark_handed_over(self.db, former, self.clock())
 

@@ -20,12 +20,16 @@ _HANDOVER_SECONDS = 4  # What is left then is done at the card's next visit.
 
 @dataclass(frozen=True)
 class Linked:
+    """The patron with their new card, and those who held it before."""
+
     patron: Patron
     former_holders: tuple[Patron, ...]
 
 
 @dataclass(frozen=True)
 class Linking:
+    """Proves and links cards, and issues the addresses of the link page."""
+
     db: Database
     card_check: CardCheck | None  # None where only the login links.
     lenders: Lenders

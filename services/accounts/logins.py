@@ -30,6 +30,8 @@ class Departure:
 
 @dataclass(frozen=True)
 class Logins:
+    """Takes a browser to the national login, and makes a card of who comes back."""
+
     db: Database
     login: Login
     agency: str | None  # Fixes the library on the login's form.

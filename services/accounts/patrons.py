@@ -20,6 +20,8 @@ _OUTCOMES = {intents.MADE: ReminderKind.BORROWED, intents.NOT_MADE: ReminderKind
 
 
 class Patrons:
+    """Finds, updates, exports and erases patrons."""
+
     def __init__(self, db: Database, lenders: Lenders, clock: Clock) -> None:
         self._db = db
         self._lenders = lenders

@@ -15,7 +15,10 @@ _AFTER_FAILURE = timedelta(hours=1)
 
 
 class Roster:
-    """Each process reads for itself, and first when it starts, since events are lost while it is down."""
+    """Keeps the stored Slack profiles up to date.
+
+    Each process reads for itself, and first when it starts, since events are lost while it is down.
+    """
 
     def __init__(self, patrons: Patrons, courier: Courier, clock: Clock) -> None:
         self._patrons = patrons

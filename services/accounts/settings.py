@@ -18,6 +18,8 @@ _MISTAKES = {Reason.EMAIL_REJECTED: Mistake.EMAIL, Reason.PHONE_REJECTED: Mistak
 
 
 class PatronSettings:
+    """Saves a patron's settings, and passes their contact details on to the lender."""
+
     def __init__(self, db: Database, lenders: Lenders, clock: Clock) -> None:
         self._db = db
         self._lenders = lenders

@@ -12,6 +12,8 @@ _QUOTA_FREE = ("selection", "free")
 
 
 class MaterialType(StrEnum):
+    """A title's format."""
+
     EBOOK = "ebook"
     AUDIOBOOK = "audiobook"
     PODCAST = "podcast"
@@ -46,6 +48,8 @@ class Reason(StrEnum):
 
 
 class ReservationType(StrEnum):
+    """Tells a place in a queue from a wish that the library buy the title."""
+
     RESERVATION = "reservation"
     SYSTEM_RESERVATION = "system_reservation"  # A wish that the library has granted.
     WISH = "wish"
@@ -53,6 +57,8 @@ class ReservationType(StrEnum):
 
 
 class OfferStatus(StrEnum):
+    """What has become of the offer of a ready reservation."""
+
     OFFERED = "offered"
     ACCEPTED = "accepted"
     EXPIRED = "expired"

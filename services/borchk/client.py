@@ -19,6 +19,8 @@ _OPERATIONS = ("borrowerCheck", "borrowerCheckComplex")
 
 
 class Status(StrEnum):
+    """BorChk's answer to a check."""
+
     OK = "ok"
     SERVICE_NOT_LICENSED = "service_not_licensed"
     SERVICE_UNAVAILABLE = "service_unavailable"
@@ -49,6 +51,8 @@ class BorChkRefusal(UpstreamError):
 
 @dataclass(frozen=True)
 class Borrower:
+    """What the library says of a card whose PIN is right."""
+
     blocked: bool = False
     municipality: str | None = None
     privileges: tuple[str, ...] = ()
@@ -79,6 +83,8 @@ def read_reply(operation: str, card: str, http_status: int, content: bytes) -> B
 
 
 class BorChk:
+    """Asks a library's own system whether a card and a PIN match."""
+
     def __init__(
         self,
         session: aiohttp.ClientSession,

@@ -23,6 +23,8 @@ _FORMER_CARD_SECONDS = 3
 
 @dataclass(frozen=True)
 class HeldLoan:
+    """A loan, and the card that it is on."""
+
     card: Card
     loan: Loan
 
@@ -37,7 +39,10 @@ class HeldReservation:
 
 
 class Holdings:
-    """A former card's loans and reservations count as the patron's until they end."""
+    """Reads loans, reservations and statuses across all of a patron's cards.
+
+    A former card's loans and reservations count as the patron's until they end.
+    """
 
     def __init__(self, db: Database, lenders: Lenders, lists: Lists, clock: Clock) -> None:
         self._db = db

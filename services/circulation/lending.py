@@ -34,6 +34,8 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Borrowed:
+    """A book that the patron has now, and whether this request made the loan."""
+
     book: Book
     is_new: bool
 
@@ -49,6 +51,8 @@ class NewLoan:
 
 
 class Lending:
+    """Borrows books, at a click or when a reservation is ready."""
+
     def __init__(
         self, db: Database, lenders: Lenders, lists: Lists, incidents: Incidents, clock: Clock
     ) -> None:

@@ -13,7 +13,10 @@ from storage.database import Database
 
 
 class Lists:
-    """Nothing is remembered where the lender can always be asked."""
+    """Reads one card's lists, and remembers them for when its login has lapsed.
+
+    Nothing is remembered where the lender can always be asked.
+    """
 
     def __init__(self, db: Database, lenders: Lenders, clock: Clock) -> None:
         self._db = db

@@ -25,7 +25,10 @@ _LANDS_WITHIN = timedelta(minutes=2)
 
 
 class OnceOnly:
-    """Every write that can make a loan goes through `claim` and then `send`."""
+    """Keeps a loan from being made twice.
+
+    Every write that can make a loan goes through `claim` and then `send`.
+    """
 
     def __init__(self, db: Database, lenders: Lenders, clock: Clock) -> None:
         self._db = db

@@ -17,11 +17,15 @@ from storage.database import Database
 
 @dataclass(frozen=True)
 class Reserved:
+    """A book that the patron is in the queue for, and whether this request put them there."""
+
     book: Book
     is_new: bool
 
 
 class Reserving:
+    """Joins and leaves queues."""
+
     def __init__(
         self,
         db: Database,

@@ -27,6 +27,8 @@ _NEVER = datetime.max.replace(tzinfo=UTC)
 
 
 class Shelves:
+    """Puts a patron's lists in order, and in pages."""
+
     def __init__(
         self, db: Database, lenders: Lenders, holdings: Holdings, incidents: Incidents, clock: Clock
     ) -> None:

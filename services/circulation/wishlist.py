@@ -8,6 +8,8 @@ from services.lenders import Lenders, or_none
 
 
 class Wishlist:
+    """Adds a book to the wishlist, or takes one off."""
+
     def __init__(self, lenders: Lenders, holdings: Holdings) -> None:
         self._lenders = lenders
         self._holdings = holdings

@@ -51,7 +51,7 @@ class EditionList:
 
 
 class BookLists:
-    """Both lists work without a card too."""
+    """Makes lists of books, each with its live status. Both lists work without a card too."""
 
     def __init__(self, search: Search, catalogue: Catalogue, lenders: Lenders, holdings: Holdings) -> None:
         self._search = search

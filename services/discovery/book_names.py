@@ -83,6 +83,8 @@ BookName = Isbn | CatalogueId
 
 @dataclass(frozen=True)
 class Words:
+    """Text that holds no ISBN or link, and so must be searched for."""
+
     text: str
 
 

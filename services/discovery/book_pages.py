@@ -38,7 +38,7 @@ class BookPage:
 
 
 class BookPages:
-    """Asks the lender and the catalogue side by side."""
+    """Gathers what a book's page shows. Asks the lender and the catalogue side by side."""
 
     def __init__(self, search: Search, holdings: Holdings, full_quotas: FullQuotas) -> None:
         self._search = search

@@ -21,7 +21,10 @@ class Preview:
 
 
 class Previews:
-    """The catalogue and the lender both keep what they have said, so a draft's link is looked up once."""
+    """Describes the book that a link leads to.
+
+    The catalogue and the lender both keep what they have said, so a draft's link is looked up once.
+    """
 
     def __init__(self, search: Search, lenders: Lenders) -> None:
         self._search = search

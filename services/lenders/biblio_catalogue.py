@@ -23,7 +23,10 @@ _ASK_AGAIN_AFTER = timedelta(hours=1)
 
 
 class BiblioCatalogue:
-    """It uses the patron's token while that lives, and else the bot's own, if DBC gives it one."""
+    """Reads what Biblio says alike to every patron.
+
+    It uses the patron's token while that lives, and else the bot's own, if DBC gives it one.
+    """
 
     def __init__(self, client: biblio.Biblio, login: Login, catalogue: Catalogue, clock: Clock) -> None:
         self._client = client

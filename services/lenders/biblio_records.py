@@ -65,6 +65,7 @@ def quotas(records: Sequence[biblio.Quota], loans: Sequence[Loan]) -> tuple[Quot
 
 
 def terms(rules: Sequence[biblio.Rules], medium: Medium) -> Terms:
+    """The library's rules for one medium."""
     for each in rules:
         if medium in MEDIA and (each.material_type is None or _MEDIA.get(each.material_type) is medium):
             return Terms(

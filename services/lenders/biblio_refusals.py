@@ -36,6 +36,7 @@ REASONS: dict[str, Reason] = {
 
 
 def with_code(code: str) -> Refusal:
+    """The refusal that one of Biblio's codes stands for."""
     return Refusal(REASONS.get(code, Reason.UNKNOWN), code, biblio.SERVICE)
 
 
@@ -45,5 +46,6 @@ def of_decision(decision: biblio.Decision) -> Refusal:
 
 
 def of_error(error: biblio.BiblioRefusal) -> Refusal:
+    """The refusal that an HTTP error stands for."""
     codes = {biblio.NotFound: NOT_FOUND, biblio.Forbidden: FORBIDDEN}
     return with_code(codes.get(type(error), INPUT_REJECTED))

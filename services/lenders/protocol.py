@@ -30,8 +30,9 @@ class Abilities:
 
 
 class Lender(Protocol):
-    """A no is raised as `Refused`. A write is sent once, and raises `Unavailable` if it may have worked.
+    """A service that lends the library's digital books.
 
+    A no is raised as `Refused`. A write is sent once, and raises `Unavailable` if it may have worked.
     `NotSent`, a kind of `Unavailable`, says that it certainly did not.
     """
 

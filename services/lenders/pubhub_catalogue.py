@@ -13,6 +13,8 @@ _WAIT_FOR_PRODUCT = 2.0
 
 
 class PubhubCatalogue:
+    """Keeps Pubhub's descriptions of books and of the library."""
+
     def __init__(self, pubhub: Pubhub) -> None:
         # Misses that come together share one call, and a failure is not kept.
         self.product = alru_cache(maxsize=2000, ttl=6 * 3600)(pubhub.product)

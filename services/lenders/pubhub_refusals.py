@@ -40,6 +40,7 @@ _REASONS = {str(error.code): reason for reason, known in _ERRORS.items() for err
 
 
 def with_code(code: str) -> Refusal:
+    """The refusal that one of Pubhub's codes stands for."""
     return Refusal(_REASONS.get(code, Reason.UNKNOWN), code, errors.SERVICE)
 
 

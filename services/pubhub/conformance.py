@@ -11,6 +11,7 @@ _NOT_SENT_BY_THE_BOT = {"pincode", "phoneNumber", "countrycode", "institutionid"
 
 
 async def differences(pubhub: Pubhub) -> list[str]:
+    """A line for each way in which the server's WSDLs differ from ours."""
     found = []
     for endpoint in sorted(set(operations.ENDPOINTS.values()) - {"validatelibraryuser.asmx"}):
         url = f"{pubhub.url}{endpoint}?WSDL"

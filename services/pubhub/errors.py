@@ -21,6 +21,7 @@ class PubhubRefusal(UpstreamError):
 
 
 def refusal(code: int) -> PubhubRefusal:
+    """The error for a status code, or the general one for an unknown code."""
     return _BY_CODE.get(code, PubhubRefusal)(code)
 
 

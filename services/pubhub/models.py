@@ -25,5 +25,7 @@ __all__ = [
 
 @dataclass(frozen=True)
 class LoanList:
+    """A card's loans, and its support ID."""
+
     loans: tuple[Loan, ...]
     support_id: str | None

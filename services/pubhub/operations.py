@@ -41,11 +41,13 @@ def namespaces(endpoint: str) -> tuple[str, ...]:
 
 
 def action(namespace: str, operation: str) -> str:
+    """The SOAPAction of an operation."""
     return f"{namespace.rstrip('/')}/{operation}"
 
 
 @cache
 def contract(namespace: str) -> Contract:
+    """Our WSDL, in the namespace that a server uses."""
     wsdl = files(__package__).joinpath("pubhub.wsdl").read_text("utf-8")
     wsdl = wsdl.replace(f'"{URL_NAMESPACE}"', f'"{namespace}"')
     return Contract(

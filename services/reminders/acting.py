@@ -25,7 +25,7 @@ from storage.schedule import Claim
 
 @dataclass(frozen=True)
 class Actor:
-    """Each method gives the facts as they are afterwards."""
+    """Does what a visit has decided on. Each method gives the facts as they are afterwards."""
 
     db: Database
     lenders: Lenders

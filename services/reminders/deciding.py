@@ -20,12 +20,14 @@ _LAST_LOOK = timedelta(minutes=10)  # Before a login lapses, so that what is rem
 
 
 def needs_reservations(facts: Facts, due_by: datetime) -> bool:
+    """Whether this visit has yet to read the card's reservations."""
     if facts.reservations is not None or facts.has_failed or facts.has_lapsed or not facts.can_be_read:
         return False
     return facts.reservations_due <= due_by or facts.is_former or _owes_an_outcome(facts)
 
 
 def needs_loans(facts: Facts, due_by: datetime) -> bool:
+    """Whether this visit has yet to read the card's loans."""
     if facts.loans is not None or not facts.can_be_read:
         return False
     may_be_empty = facts.is_former and facts.reservations == ()
@@ -33,10 +35,12 @@ def needs_loans(facts: Facts, due_by: datetime) -> bool:
 
 
 def next_read_of_loans(facts: Facts) -> datetime:
+    """When to read the loans again, now that they have been read."""
     return _before_the_login_lapses(facts, facts.next_slot(polling.IDLE))
 
 
 def next_read_of_reservations(facts: Facts, listing: Listing[Reservation]) -> datetime:
+    """When to read the reservations again: the nearer one is, the sooner."""
     if facts.is_left:
         return facts.next_slot(polling.IDLE)  # Nothing can be borrowed from that queue any more.
     if listing.as_of:  # No one is called. It is only to see whether it is time to ask for a login.

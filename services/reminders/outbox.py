@@ -21,12 +21,16 @@ class LeaseLost(Exception):
 
 @dataclass(frozen=True)
 class Sent:
+    """What a card's patron has been told so far."""
+
     told: Mapping[str, int]
     has_doubts: bool
     asked_to_log_in_at: datetime | None
 
 
 class Outbox:
+    """Posts a card's messages, and knows which have gone out."""
+
     def __init__(self, db: Database, courier: Courier, clock: Clock) -> None:
         self._db = db
         self._courier = courier

@@ -27,6 +27,8 @@ class Pace:
 
 
 class Pacer:
+    """Gives background work its turns at one outside system."""
+
     def __init__(self, pace: Pace, upstream: Upstream) -> None:
         self.no_posts_until: datetime | None = None
         self._gap = 1 / pace.calls_per_second if pace.calls_per_second else 0

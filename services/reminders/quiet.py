@@ -14,6 +14,8 @@ _TIME_TO_ACT = timedelta(hours=2)
 
 @dataclass(frozen=True)
 class QuietHours:
+    """The hours of the day in which a person is left alone, in their own time zone."""
+
     start: int
     end: int
     zone: ZoneInfo

@@ -21,6 +21,8 @@ T = TypeVar("T")
 
 
 class Reader:
+    """Gathers the facts of a visit."""
+
     def __init__(
         self,
         db: Database,

@@ -15,11 +15,15 @@ from storage.schedule import Claim, NextChecks
 
 @dataclass(frozen=True)
 class Visited:
+    """How a visit went."""
+
     has_sent: bool = False
     has_failed: bool = False
 
 
 class Visitor:
+    """Takes one card through the steps of a visit."""
+
     def __init__(self, db: Database, reader: Reader, actor: Actor, watcher: Watcher) -> None:
         self._db = db
         self._read = reader

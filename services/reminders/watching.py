@@ -14,8 +14,8 @@ from services.reminders.facts import Facts
 from services.reminders.pacing import Pacer
 from services.support.incidents import Incidents
 from services.watches import dates
-from services.watches.obstacles import Finding, Obstacles
-from services.watches.titles import Titles
+from services.watches.daily_checks import DailyChecks
+from services.watches.obstacles import CheckedBook, Obstacles
 from storage import notices, watches
 from storage.database import Database
 
@@ -32,7 +32,7 @@ class Watcher:
 
     db: Database
     lenders: Lenders
-    titles: Titles
+    daily_checks: DailyChecks
     obstacles: Obstacles
     incidents: Incidents
     pacer: Pacer
@@ -95,7 +95,7 @@ class Watcher:
         return await self._ask_lender(facts, {watch: [watch.book] for watch in due})
 
     async def _check_works(self, facts: Facts, due: Sequence[Watch]) -> Mapping[Watch, Verdict]:
-        listed = await self.titles.editions_of(due)
+        listed = await self.daily_checks.editions_of(due)
         books = {watch: listed.get(watch.name, []) for watch in due}
         if self._can_ask(facts):
             return await self._ask_lender(facts, books)
@@ -108,11 +108,11 @@ class Watcher:
         """What is the same for everyone is asked first, and most days that is all."""
         shared = (Obstacle.NOT_ON_OFFER, Obstacle.NO_EDITION)
         undated = [book.isbn for watch in books if watch.wait.obstacle in shared for book in books[watch]]
-        turned_down = set(undated) - await self.titles.on_offer(facts.card, undated)
+        turned_down = set(undated) - await self.daily_checks.on_offer(facts.card, undated)
         possible = [book for found in books.values() for book in found if book.isbn not in turned_down]
-        findings = {each.book.isbn: each for each in await self.obstacles.find(facts.patron, possible)}
+        checked = {each.book.isbn: each for each in await self.obstacles.find(facts.patron, possible)}
         return {
-            watch: _verdict(facts, watch, [findings[book.isbn] for book in found if book.isbn in findings])
+            watch: _verdict(facts, watch, [checked[book.isbn] for book in found if book.isbn in checked])
             for watch, found in books.items()
         }
 
@@ -122,16 +122,16 @@ class Watcher:
         return not facts.has_lapsed and facts.card.live_token(facts.now) is not None
 
 
-def _verdict(facts: Facts, watch: Watch, findings: Sequence[Finding]) -> Verdict:
-    if any(each.book.status in _HELD for each in findings):
+def _verdict(facts: Facts, watch: Watch, checked: Sequence[CheckedBook]) -> Verdict:
+    if any(each.book.status in _HELD for each in checked):
         return None
-    free = [each.book for each in findings if each.wait is None]
+    free = [each.book for each in checked if each.wait is None]
     for book in free:
         if book.status is not LoanStatus.RESERVABLE:
             return Reminder(ReminderKind.CAN_BORROW, book)
     if free:
         return Reminder(ReminderKind.CAN_RESERVE, free[0])
-    for each in findings:
+    for each in checked:
         # A work's watch settles on an edition only when nothing but a limit stands in the way of it.
         if each.wait and (watch.isbn or each.wait.obstacle is not Obstacle.NOT_ON_OFFER):
             watch = replace(watch, wait=each.wait, isbn=each.book.isbn, medium=each.book.medium)

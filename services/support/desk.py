@@ -67,7 +67,10 @@ class PatronSummary:
 
 
 class SupportDesk:
-    """The caller has checked that `staff_id` is staff."""
+    """Looks patrons up for the staff, and acts on their cards.
+
+    The caller has checked that `staff_id` is staff.
+    """
 
     def __init__(self, db: Database, lenders: Lenders, lists: Lists, everyone: Patrons, clock: Clock) -> None:
         self._db = db

@@ -36,6 +36,8 @@ _TROUBLES = {
 
 
 class Incidents:
+    """Follows outages, rejected credentials and the library's ceiling."""
+
     def __init__(self, db: Database, courier: Courier, probes: Mapping[str, Probe], clock: Clock) -> None:
         self._db = db
         self._courier = courier

@@ -27,6 +27,8 @@ class Report:
 
 
 class Reports:
+    """Gathers the numbers for the staff's report."""
+
     def __init__(self, db: Database, lenders: Lenders, clock: Clock) -> None:
         self._db = db
         self._lenders = lenders

@@ -17,10 +17,12 @@ def next_check(wait: Wait, now: datetime) -> datetime:
 
 
 def turn_of_day(now: datetime) -> datetime:
+    """The next midnight in Denmark."""
     return _at_the_library(_today(now) + timedelta(days=1), time())
 
 
 def turn_of_month(now: datetime) -> datetime:
+    """When the next month begins in Denmark."""
     in_next_month = _today(now).replace(day=1) + timedelta(days=31)
     return _at_the_library(in_next_month.replace(day=1), time())
 

@@ -24,7 +24,7 @@ _NOTHING_TO_WAIT_FOR = (LoanStatus.LOANED, LoanStatus.RESERVED, LoanStatus.RESER
 
 
 @dataclass(frozen=True)
-class Finding:
+class CheckedBook:
     """A book with its live status. Without `wait`, the patron has it, can borrow it or can queue for it."""
 
     book: Book
@@ -38,7 +38,10 @@ class _Limits:
 
 
 class Obstacles:
-    """A call that fails is raised, since a failure must never read as "you can borrow it"."""
+    """Asks the lender what stops a patron from borrowing a book.
+
+    A call that fails is raised, since a failure must never read as "you can borrow it".
+    """
 
     def __init__(self, db: Database, lenders: Lenders, holdings: Holdings, clock: Clock) -> None:
         self._db = db
@@ -46,8 +49,8 @@ class Obstacles:
         self._holdings = holdings
         self._clock = clock
 
-    async def find(self, patron: Patron, books: Sequence[Book]) -> list[Finding]:
-        """A finding for each book, in a few calls for them all."""
+    async def find(self, patron: Patron, books: Sequence[Book]) -> list[CheckedBook]:
+        """Each book with what stops it, in a few calls for them all."""
         if not books:
             return []
         card = card_of(patron)
@@ -57,7 +60,7 @@ class Obstacles:
         books = await describe(self._lender, card, books)
         limits = await self._limits(card) if any(map(self._may_hide_a_limit, books)) else _Limits()
         dated: dict[tuple[str, Medium], Wait] = {}
-        findings = []
+        checked = []
         for book in books:
             if book.status in _NOTHING_TO_WAIT_FOR:
                 wait = None
@@ -68,8 +71,8 @@ class Obstacles:
                 wait = dated[same_limit]
             else:
                 wait = _by_status(book, limits if self._may_hide_a_limit(book) else _Limits(), self._clock())
-            findings.append(Finding(book, wait))
-        return findings
+            checked.append(CheckedBook(book, wait))
+        return checked
 
     async def full_quota(self, card: Card, book: Book) -> Wait:
         """The wait after a refusal that our own count does not explain: until a loan of its kind ends."""

@@ -14,7 +14,7 @@ from storage.database import Database
 
 
 class Watches:
-    """services/reminders/watching.py does the checks and the telling."""
+    """Begins and ends watches. services/reminders/watching.py does the checks and the telling."""
 
     def __init__(self, db: Database, catalogue: Catalogue, obstacles: Obstacles, clock: Clock) -> None:
         self._db = db

@@ -18,6 +18,8 @@ class NoAnswer(Exception):
 
 
 class PacedCalls:
+    """Paces the calls to one service, and gives up after a few failures in a row."""
+
     def __init__(self, pacer: Pacer) -> None:
         self._pacer = pacer
         self._failures = 0

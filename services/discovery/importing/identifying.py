@@ -17,8 +17,8 @@ MOST_ISBNS_OF_A_BOOK = 3
 _HITS = 10
 
 
-class Identifier:
-    """Serves one import. It goes past the shared cache, which a long list would empty of others' books."""
+class WorkFinder:
+    """Finds the works of one import, past the shared cache, which a long list would empty."""
 
     def __init__(self, fbi: Fbi, calls: PacedCalls) -> None:
         self._fbi = fbi

@@ -13,7 +13,7 @@ from services.circulation.holdings import Holdings
 from services.clock import Clock
 from services.discovery.importing import wanted as wanted_books
 from services.discovery.importing.calls import CALL_SECONDS, PacedCalls
-from services.discovery.importing.identifying import Identifier
+from services.discovery.importing.identifying import WorkFinder
 from services.discovery.importing.looking_up import Lookup
 from services.discovery.importing.wanted import Wanted
 from services.fbi import Fbi
@@ -46,7 +46,10 @@ class Added:
 
 @dataclass(frozen=True)
 class Imports:
-    """Slow work comes in two steps: one takes the lease at once, and the next works and gives it back."""
+    """Looks a reading list up, keeps the result, and adds the ticked books to the wishlist.
+
+    Slow work comes in two steps: one takes the lease at once, and the next works and gives it back.
+    """
 
     db: Database
     catalogue: PacedCatalogue | None
@@ -99,9 +102,9 @@ class Imports:
     ) -> ListImport:
         """Find every book, and keep the result for the patron to choose from."""
         catalogue = self.catalogue
-        identifier = Identifier(catalogue.fbi, PacedCalls(catalogue.pacer)) if catalogue else None
+        finder = WorkFinder(catalogue.fbi, PacedCalls(catalogue.pacer)) if catalogue else None
         lender, calls = self.lenders.current, PacedCalls(self.pacer)
-        lookup = Lookup(patron.user_id, self.patrons, identifier, lender, self.holdings, calls)
+        lookup = Lookup(patron.user_id, self.patrons, finder, lender, self.holdings, calls)
         books: list[ListedBook] = []
         try:
             for start in range(0, len(wanted), _BATCH):

@@ -13,7 +13,7 @@ from services.accounts.patrons import Patrons
 from services.circulation.holdings import Holdings
 from services.discovery import editions
 from services.discovery.importing.calls import NoAnswer, PacedCalls
-from services.discovery.importing.identifying import MOST_ISBNS_OF_A_BOOK, Identifier
+from services.discovery.importing.identifying import MOST_ISBNS_OF_A_BOOK, WorkFinder
 from services.discovery.importing.titles import Match
 from services.discovery.importing.wanted import Wanted
 from services.lenders import Lender
@@ -34,20 +34,20 @@ _SHOWS_NOTHING = (LoanStatus.NOT_LOANABLE, LoanStatus.UNKNOWN)  # An ISBN that t
 
 
 class Lookup:
-    """Serves one import. Without the catalogue it finds only the ISBNs that the lender has itself."""
+    """Looks up the books of one import. Without the catalogue it finds only the lender's own ISBNs."""
 
     def __init__(
         self,
         user_id: str,
         patrons: Patrons,
-        identifier: Identifier | None,
+        finder: WorkFinder | None,
         lender: Lender,
         holdings: Holdings,
         calls: PacedCalls,
     ) -> None:
         self._user_id = user_id
         self._patrons = patrons
-        self._identifier = identifier
+        self._finder = finder
         self._lender = lender
         self._holdings = holdings
         self._calls = calls
@@ -55,8 +55,8 @@ class Lookup:
     async def of(self, batch: Sequence[Wanted]) -> list[ListedBook]:
         """What became of each book, in their order."""
         identified: Sequence[Match | Finding] = [Finding.NEEDS_SEARCH] * len(batch)
-        if self._identifier:
-            identified = await self._identifier.identify(batch)
+        if self._finder:
+            identified = await self._finder.identify(batch)
         pairs = list(zip(batch, identified, strict=True))
         catalogued = [
             edition.isbn

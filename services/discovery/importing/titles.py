@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from difflib import SequenceMatcher
 
 from model.works import Work
-from services.discovery.importing.wanted import Reading
+from services.discovery.importing.wanted import TitleAndAuthor
 
 _ALIKE = 0.8
 _LONGEST_COMPARED = 200
@@ -17,17 +17,19 @@ _AFTER_A_NAME = {"jr", "sr", "ii", "iii", "iv", "phd", "md"}
 
 @dataclass(frozen=True)
 class Match:
+    """The work that a wanted book seems to be."""
+
     work: Work
     is_doubtful: bool = False
 
 
-def search_words(reading: Reading) -> Reading:
+def search_words(reading: TitleAndAuthor) -> TitleAndAuthor:
     """The main title and the surname. Subtitles and initials are spelled in too many ways to search for."""
     names = [name for name in reading.author.split() if "".join(_words(name)) not in _AFTER_A_NAME]
-    return Reading(_main_title(reading.title), names[-1].strip(".,") if names else "")
+    return TitleAndAuthor(_main_title(reading.title), names[-1].strip(".,") if names else "")
 
 
-def best(reading: Reading, works: Sequence[Work]) -> Match | None:
+def best(reading: TitleAndAuthor, works: Sequence[Work]) -> Match | None:
     """It is sure only when the whole title agrees, and the author does too or there is no other."""
     namesakes = [work for work in works if _words(work.title) == _words(reading.title)]
     if reading.author:
@@ -42,7 +44,7 @@ def best(reading: Reading, works: Sequence[Work]) -> Match | None:
     return Match((lendable or candidates)[0], is_doubtful=not sure)
 
 
-def contradicts(reading: Reading, work: Work) -> bool:
+def contradicts(reading: TitleAndAuthor, work: Work) -> bool:
     """Whether an ISBN has led to another book. A translation has another title, but the same author."""
     is_by_another = bool(reading.author and work.authors) and not _is_by(work, reading.author)
     return is_by_another and not _is_alike(work.title, reading.title)

@@ -17,7 +17,7 @@ _IN_ONE_ORDER = (" by ", " af ")
 _QUOTES = "\"'*_\u201c\u201d\u201e\u00ab\u00bb "
 
 
-class Reading(NamedTuple):
+class TitleAndAuthor(NamedTuple):
     """One way to take a line."""
 
     title: str
@@ -31,7 +31,7 @@ class Wanted:
     position: int
     label: str = ""
     names: tuple[BookName, ...] = ()
-    readings: tuple[Reading, ...] = ()
+    readings: tuple[TitleAndAuthor, ...] = ()
 
     @property
     def isbns(self) -> list[str]:
@@ -61,7 +61,7 @@ def _from_export(position: int, book: WantedBook) -> Wanted:
     if not book.title or holds_personal_number(book.title) or holds_personal_number(book.author):
         return Wanted(position, book.isbns[0] if book.isbns else "", names)
     label = " \u2013 ".join(filter(None, (book.title, book.author)))
-    return Wanted(position, label, names, (Reading(book.title, book.author),))
+    return Wanted(position, label, names, (TitleAndAuthor(book.title, book.author),))
 
 
 def _on_line(position: int, line: str) -> list[Wanted]:
@@ -74,11 +74,11 @@ def _on_line(position: int, line: str) -> list[Wanted]:
     return [Wanted(position, name.spelling, (name,)) for name in named]
 
 
-def _readings(text: str) -> tuple[Reading, ...]:
+def _readings(text: str) -> tuple[TitleAndAuthor, ...]:
     for separator in _BETWEEN_TITLE_AND_AUTHOR:
         left, _, right = (part.strip(_QUOTES) for part in text.rpartition(separator))
         if left and right and separator in _IN_ONE_ORDER:
-            return Reading(left, right), Reading(text)
+            return TitleAndAuthor(left, right), TitleAndAuthor(text)
         if left and right:
-            return Reading(left, right), Reading(right, left), Reading(text)
-    return (Reading(text),)
+            return TitleAndAuthor(left, right), TitleAndAuthor(right, left), TitleAndAuthor(text)
+    return (TitleAndAuthor(text),)

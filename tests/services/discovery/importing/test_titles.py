@@ -2,7 +2,7 @@ import pytest
 
 from model.works import Work
 from services.discovery.importing import titles, wanted
-from services.discovery.importing.wanted import Reading
+from services.discovery.importing.wanted import TitleAndAuthor
 
 
 def work(title, author):
@@ -24,16 +24,18 @@ def work(title, author):
     ],
 )
 def test_a_match_is_sure_only_when_title_and_author_agree(listed, catalogued, is_doubtful):
-    match = titles.best(Reading(*listed), [work(*catalogued)])
+    match = titles.best(TitleAndAuthor(*listed), [work(*catalogued)])
     assert (match and match.is_doubtful) is is_doubtful
 
 
 def test_a_title_alone_is_doubtful_when_two_authors_have_used_it():
-    assert titles.best(Reading("Digte"), [work("Digte", "Aarestrup"), work("Digte", "Winther")]).is_doubtful
+    assert titles.best(
+        TitleAndAuthor("Digte"), [work("Digte", "Aarestrup"), work("Digte", "Winther")]
+    ).is_doubtful
 
 
 def test_an_isbn_is_doubted_only_when_neither_title_nor_author_fits():
-    listed = Reading("Lucky Per", "Henrik Pontoppidan")
+    listed = TitleAndAuthor("Lucky Per", "Henrik Pontoppidan")
     assert not titles.contradicts(listed, work("Lykke-Per", "Henrik Pontoppidan"))
     assert titles.contradicts(listed, work("Stuk", "Herman Bang"))
 
@@ -43,7 +45,7 @@ def test_an_isbn_is_doubted_only_when_neither_title_nor_author_fits():
 )
 def test_a_pasted_line_can_name_the_author(line):
     (book,) = wanted.in_text(line)
-    assert Reading("Tine", "Herman Bang") in book.readings
+    assert TitleAndAuthor("Tine", "Herman Bang") in book.readings
 
 
 def test_a_cpr_number_in_a_file_is_neither_searched_for_nor_kept():

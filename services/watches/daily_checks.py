@@ -20,7 +20,7 @@ from storage.database import Database
 _SAME_FOR_EVERYONE = (*ABOUT_THE_ISBN, Reason.NOT_LICENSED, Reason.UNAVAILABLE)
 
 
-class Titles:
+class DailyChecks:
     """Shares each day's answers about a title. Only the lender's yes is found again for each patron."""
 
     def __init__(
@@ -74,7 +74,7 @@ class Titles:
         return set(unchecked) - set(turned_down)
 
     async def _unchecked(self, names: Sequence[str]) -> list[str]:
-        checked = await title_checks.standing(self._db, names, self._clock())
+        checked = await title_checks.checked_today(self._db, names, self._clock())
         return [name for name in dict.fromkeys(names) if name not in checked]
 
     async def _record(self, names: Sequence[str]) -> None:
