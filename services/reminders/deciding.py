@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 
 from model.books import Book
 from model.loans import Listing, Reservation
+from model.patrons import Card
 from model.reminders import Reminder, ReminderKind
 from model.watches import Watch
 from services.lenders import refusal_with_code
@@ -19,12 +20,14 @@ _LAST_LOOK = timedelta(minutes=10)  # Before a login lapses, so that what is rem
 
 
 def needs_reservations(facts: Facts, due_by: datetime) -> bool:
+    """Whether this visit has yet to read the card's reservations."""
     if facts.reservations is not None or facts.has_failed or facts.has_lapsed or not facts.can_be_read:
         return False
     return facts.reservations_due <= due_by or facts.is_former or _owes_an_outcome(facts)
 
 
 def needs_loans(facts: Facts, due_by: datetime) -> bool:
+    """Whether this visit has yet to read the card's loans."""
     if facts.loans is not None or not facts.can_be_read:
         return False
     may_be_empty = facts.is_former and facts.reservations == ()
@@ -32,10 +35,12 @@ def needs_loans(facts: Facts, due_by: datetime) -> bool:
 
 
 def next_read_of_loans(facts: Facts) -> datetime:
+    """When to read the loans again, now that they have been read."""
     return _before_the_login_lapses(facts, facts.next_slot(polling.IDLE))
 
 
 def next_read_of_reservations(facts: Facts, listing: Listing[Reservation]) -> datetime:
+    """When to read the reservations again: the nearer one is, the sooner."""
     if facts.is_left:
         return facts.next_slot(polling.IDLE)  # Nothing can be borrowed from that queue any more.
     if listing.as_of:  # No one is called. It is only to see whether it is time to ask for a login.
@@ -74,14 +79,19 @@ def due_watches(facts: Facts) -> list[Watch]:
     """None is checked in the quiet hours, since what is found might not hold until the morning."""
     if facts.quiet.end_after(facts.now) or facts.card.blocked:
         return []
-    untold = [watch for watch in facts.watches if _subject_of(facts, watch) not in facts.told]
+    untold = [watch for watch in facts.watches if subject_of(facts.card, watch) not in facts.told]
     return [watch for watch in untold if watch.check_at and watch.check_at <= facts.now]
 
 
 def is_watch_over(facts: Facts, watch: Watch) -> bool:
     """Whether the patron has certainly been told of the book, or has borrowed it."""
     is_borrowed = any(watch.is_ended_by(loan.isbn) for loan in facts.loans or ())
-    return is_borrowed or (not facts.has_doubts and _subject_of(facts, watch) in facts.told)
+    return is_borrowed or (not facts.has_doubts and subject_of(facts.card, watch) in facts.told)
+
+
+def subject_of(card: Card, watch: Watch) -> str:
+    """The key under which a message about the watch is recorded on this card."""
+    return card.key("watch", watch.id)
 
 
 def next_checks(facts: Facts) -> NextChecks:
@@ -111,11 +121,7 @@ def _next_watch(facts: Facts) -> datetime | None:
 
 def _watch_stages(facts: Facts) -> list[Stage]:
     news = [(watch, each) for watch, each in facts.watch_news if not is_watch_over(facts, watch)]
-    return [plan.once(_subject_of(facts, watch), reminder, facts.now) for watch, reminder in news]
-
-
-def _subject_of(facts: Facts, watch: Watch) -> str:
-    return facts.card.key("watch", watch.id)
+    return [plan.once(subject_of(facts.card, watch), reminder, facts.now) for watch, reminder in news]
 
 
 def _before_the_login_lapses(facts: Facts, planned: datetime) -> datetime:

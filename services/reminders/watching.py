@@ -14,12 +14,12 @@ from services.reminders.facts import Facts
 from services.reminders.pacing import Pacer
 from services.support.incidents import Incidents
 from services.watches import dates
-from services.watches.obstacles import Finding, Obstacles
-from services.watches.titles import Titles
-from storage import watches
+from services.watches.daily_checks import DailyChecks
+from services.watches.obstacles import CheckedBook, Obstacles
+from storage import notices, watches
 from storage.database import Database
 
-_AFTER_FAILURE = timedelta(hours=1)
+_PUT_OFF_FOR = timedelta(hours=1)
 _HELD = (LoanStatus.LOANED, LoanStatus.RESERVED)
 # What a check makes of a watch: news for the patron, the watch as it goes on, or None if it is over.
 Verdict = Reminder | Watch | None
@@ -28,18 +28,22 @@ Check = Callable[[Facts, Sequence[Watch]], Awaitable[Mapping[Watch, Verdict]]]
 
 @dataclass(frozen=True)
 class Watcher:
-    """Each public method gives the facts as they are afterwards."""
+    """Checks and ends a patron's watches. Each public method gives the facts as they are afterwards."""
 
     db: Database
     lenders: Lenders
-    titles: Titles
+    daily_checks: DailyChecks
     obstacles: Obstacles
     incidents: Incidents
     pacer: Pacer
 
     async def check(self, facts: Facts) -> Facts:
         """Check the watches that are due. News is not stored, so a message that must wait is checked anew."""
-        facts = await self.close(replace(facts, watches=await self._running(facts)))
+        running = await watches.of_patron(self.db, facts.patron.user_id, facts.now)
+        facts = await self.close(replace(facts, watches=running))
+        if facts.is_former or facts.is_left:
+            return replace(facts, watches=())
+        facts = await self._put_off_those_in_doubt(facts)
         due = deciding.due_watches(facts)
         # Apart, so that a catalogue that is down does not hold up a quota that has freed.
         facts = await self._apply(facts, self._check_editions, [watch for watch in due if watch.isbn])
@@ -51,15 +55,18 @@ class Watcher:
         await watches.remove(self.db, over)
         return replace(facts, watches=tuple(watch for watch in facts.watches if watch not in over))
 
-    async def _running(self, facts: Facts) -> tuple[Watch, ...]:
-        if facts.is_former or facts.is_left:
-            return ()
-        return await watches.of_patron(self.db, facts.patron.user_id, facts.now)
+    async def _put_off_those_in_doubt(self, facts: Facts) -> Facts:
+        """A former card may have a message about a watch. Its own visit finds out whether that arrived."""
+        for card in facts.patron.former_cards:
+            if due := deciding.due_watches(facts):
+                subjects = {notice.subject for notice in await notices.of_card(self.db, card)}
+                in_doubt = [watch for watch in due if deciding.subject_of(card, watch) in subjects]
+                facts = await self._record(facts, _put_off(facts, in_doubt))
+        return facts
 
     async def _apply(self, facts: Facts, check: Check, due: Sequence[Watch]) -> Facts:
         if not due:
             return facts
-        verdicts: Mapping[Watch, Verdict]
         try:
             async with self.pacer.turn():
                 verdicts = await check(facts, due)
@@ -68,7 +75,10 @@ class Watcher:
                 lapsed = replace(facts, has_lapsed=True, card=replace(facts.card, token=None))
                 return await self._apply(lapsed, check, due)
             await self.incidents.note_failure(error)
-            verdicts = {watch: replace(watch, check_at=facts.now + _AFTER_FAILURE) for watch in due}
+            verdicts = _put_off(facts, due)
+        return await self._record(facts, verdicts)
+
+    async def _record(self, facts: Facts, verdicts: Mapping[Watch, Verdict]) -> Facts:
         changed = {watch: each for watch, each in verdicts.items() if isinstance(each, Watch)}
         over = [watch for watch, each in verdicts.items() if each is None]
         news = tuple((watch, each) for watch, each in verdicts.items() if isinstance(each, Reminder))
@@ -85,7 +95,7 @@ class Watcher:
         return await self._ask_lender(facts, {watch: [watch.book] for watch in due})
 
     async def _check_works(self, facts: Facts, due: Sequence[Watch]) -> Mapping[Watch, Verdict]:
-        listed = await self.titles.editions_of(due)
+        listed = await self.daily_checks.editions_of(due)
         books = {watch: listed.get(watch.name, []) for watch in due}
         if self._can_ask(facts):
             return await self._ask_lender(facts, books)
@@ -98,11 +108,11 @@ class Watcher:
         """What is the same for everyone is asked first, and most days that is all."""
         shared = (Obstacle.NOT_ON_OFFER, Obstacle.NO_EDITION)
         undated = [book.isbn for watch in books if watch.wait.obstacle in shared for book in books[watch]]
-        turned_down = set(undated) - await self.titles.on_offer(facts.card, undated)
+        turned_down = set(undated) - await self.daily_checks.on_offer(facts.card, undated)
         possible = [book for found in books.values() for book in found if book.isbn not in turned_down]
-        findings = {each.book.isbn: each for each in await self.obstacles.find(facts.patron, possible)}
+        checked = {each.book.isbn: each for each in await self.obstacles.find(facts.patron, possible)}
         return {
-            watch: _verdict(facts, watch, [findings[book.isbn] for book in found if book.isbn in findings])
+            watch: _verdict(facts, watch, [checked[book.isbn] for book in found if book.isbn in checked])
             for watch, found in books.items()
         }
 
@@ -112,21 +122,25 @@ class Watcher:
         return not facts.has_lapsed and facts.card.live_token(facts.now) is not None
 
 
-def _verdict(facts: Facts, watch: Watch, findings: Sequence[Finding]) -> Verdict:
-    if any(each.book.status in _HELD for each in findings):
+def _verdict(facts: Facts, watch: Watch, checked: Sequence[CheckedBook]) -> Verdict:
+    if any(each.book.status in _HELD for each in checked):
         return None
-    free = [each.book for each in findings if each.wait is None]
+    free = [each.book for each in checked if each.wait is None]
     for book in free:
         if book.status is not LoanStatus.RESERVABLE:
             return Reminder(ReminderKind.CAN_BORROW, book)
     if free:
         return Reminder(ReminderKind.CAN_RESERVE, free[0])
-    for each in findings:
+    for each in checked:
         # A work's watch settles on an edition only when nothing but a limit stands in the way of it.
         if each.wait and (watch.isbn or each.wait.obstacle is not Obstacle.NOT_ON_OFFER):
             watch = replace(watch, wait=each.wait, isbn=each.book.isbn, medium=each.book.medium)
             break
     return replace(watch, check_at=dates.next_check(watch.wait, facts.now))
+
+
+def _put_off(facts: Facts, due: Sequence[Watch]) -> Mapping[Watch, Verdict]:
+    return {watch: replace(watch, check_at=facts.now + _PUT_OFF_FOR) for watch in due}
 
 
 def _unconfirmed(watch: Watch, book: Book) -> Reminder:
