@@ -12,6 +12,16 @@ from bot.sandbox.chat import Chat, DemoClock
 from bot.settings import Settings
 from handlers.pages.login import CALLBACK
 
+# Settings that would not fit the made-up library, if .env has them.
+_OF_THE_REAL_LIBRARY = (
+    "LOGIN_CLIENT_ID",
+    "LOGIN_CLIENT_SECRET",
+    "LIBRARY_CODE",
+    "MUNICIPALITIES",
+    "BIBLIO_URL",
+    "RESERVATIONS_PAUSED",
+)
+
 
 @contextmanager
 def throwaway_store() -> Iterator[dict[str, str]]:
@@ -70,7 +80,4 @@ async def sandbox_library() -> AsyncIterator[dict[str, str]]:
         async with Sandbox() as sandbox:
             sandbox.pubhub.has_covers = False  # Slack cannot fetch them from loopback.
             samples.give_history(sandbox.lender)
-            no_login = dict.fromkeys(
-                ("LOGIN_CLIENT_ID", "LOGIN_CLIENT_SECRET", "LIBRARY_CODE", "BIBLIO_URL"), ""
-            )
-            yield sandbox.library_settings() | store | no_login
+            yield sandbox.library_settings() | store | dict.fromkeys(_OF_THE_REAL_LIBRARY, "")

@@ -111,12 +111,16 @@ async def test_migrate_doctor_and_rotate_key(run, patron):
 
 async def test_serve_with_a_sandbox_library_needs_only_slack(world, process):
     unset = {name: "" for name in world.settings if not name.startswith(("SLACK", "PORT"))}
-    server, person = process("serve", "--sandbox", **unset), world.person()
+    server, person = process("serve", "--sandbox", **unset | {"MUNICIPALITIES": "751"}), world.person()
     await server.start()
     assert samples.CARD in server.output()
     await world.people.command(person.id, "/borrow lykke-per")
     await until(lambda: person.seen)
     assert "Available now" in person.seen[0]
+    await world.people.command(person.id, "/library link")
+    await until(lambda: person.id in world.slack.modals)
+    assert not await world.people.submit(person.id, {"card": samples.CARD, "pin": samples.PIN})
+    await until(lambda: any("is linked" in each for each in person.seen), 10)
     assert not world.fbi.calls
     assert await server.stop() == 0
 
