@@ -2,6 +2,7 @@
 
 import re
 import secrets
+from collections import deque
 from collections.abc import Callable
 from datetime import datetime, timedelta
 from typing import Any
@@ -39,7 +40,7 @@ class FbiStandIn:
         self.grants_without_agency: set[str] = set()  # The login gives their tokens, and FBI refuses them.
         self.is_digital_only = False  # The search profile has no physical editions.
         self.tokens: dict[str, tuple[str, datetime]] = {}
-        self.last_request: dict[str, Any] = {}
+        self.last_requests: deque[dict[str, Any]] = deque(maxlen=10)
         self._lender = lender
         self._cover_of = cover_of
 
@@ -65,7 +66,8 @@ class FbiStandIn:
         """The GraphQL endpoint, for every query."""
         if len(await request.read()) > _LARGEST_BODY:
             return web.Response(status=413, text="Payload Too Large")
-        body = self.last_request = await request.json()
+        body = await request.json()
+        self.last_requests.append(body)
         name = re.match(r"\s*query (\w+)", body["query"])
         if name is None or name[1] not in _OPERATIONS:
             return _bad_request("The sandbox does not know this query.")

@@ -73,10 +73,11 @@ def _nothing(t: Translator, found: Results) -> list[Json | None]:
         return [kit.section(t("Nothing on this page can be borrowed here. There is more on the next."))]
     if query.page > 1:
         return [kit.section(t("There is nothing more that can be borrowed here."))]
+    if found.elsewhere:
+        waiting = (works.row_to_wait_for(t, work, number) for number, work in enumerate(found.elsewhere))
+        return [*(block for row in waiting for block in row), _other_spelling(t, found)]
     if found.spelling:
-        label = t("Search for “{words}”", words=kit.cut(found.spelling, 50))
-        other = kit.button(label, _asking(replace(query, text=found.spelling[:LONGEST_SEARCH])), "primary")
-        return [kit.section(t("Nothing was found with that spelling.")), kit.actions(other)]
+        return [kit.section(t("Nothing was found with that spelling.")), _other_spelling(t, found)]
     if query.is_filtered:
         can_widen = query.only_quota_free and query.text
         wider = kit.button(t("All titles outside the quota"), _asking(replace(query, text="")))
@@ -87,6 +88,14 @@ def _nothing(t: Translator, found: Results) -> list[Json | None]:
     if found.has_hits:
         return [kit.section(t("The library's catalogue has it, but not in an edition that I can lend."))]
     return [kit.section(t("No e-books or audiobooks were found. Check the spelling, or try fewer words."))]
+
+
+def _other_spelling(t: Translator, found: Results) -> Json | None:
+    if not found.spelling:
+        return None
+    label = t("Search for “{words}”", words=kit.cut(found.spelling, 50))
+    other = replace(found.query, text=found.spelling[:LONGEST_SEARCH])
+    return kit.actions(kit.button(label, _asking(other), "primary"))
 
 
 def _asking(query: Query) -> buttons.Results:

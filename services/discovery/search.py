@@ -21,6 +21,7 @@ from services.upstream import optional
 PAGE_SIZE = 5
 # The catalogue cannot tell what is available, so that filter thins out a longer page.
 _PAGE_SIZE_TO_THIN = 10
+_MOST_ELSEWHERE = 3
 _AVAILABLE = (LoanStatus.LOANABLE, LoanStatus.READY)
 
 
@@ -53,6 +54,7 @@ class Results:
     is_partial: bool
     has_hits: bool = True  # It can have some, and still none to show.
     spelling: str | None = None  # Other words, which do have hits.
+    elsewhere: tuple[Work, ...] = ()  # With no hits: works that match, and have no edition to lend.
     full_quotas: tuple[Medium, ...] = ()
 
 
@@ -86,8 +88,12 @@ class Search:
             raise BadInput(Mistake.NO_WORDS)
         hits = await _hits(self._fbi, query)
         if not hits.total:
-            spelling = await optional(_better_spelling(self._fbi, query)) if query.text else None
-            return Results(query, (), 1, hits.is_partial, has_hits=False, spelling=spelling)
+            spelling, elsewhere = await asyncio.gather(
+                optional(_better_spelling(self._fbi, query)), optional(_only_elsewhere(self._fbi, query))
+            )
+            return Results(
+                query, (), 1, hits.is_partial, has_hits=False, spelling=spelling, elsewhere=elsewhere or ()
+            )
         if not (query.medium or query.only_quota_free):  # Those leave editions out.
             self._catalogue.remember(hits.works)
         preferred = [editions.by_preference(work) for work in hits.works]
@@ -124,9 +130,16 @@ async def _hits(fbi: Fbi, query: Query) -> Hits:
     )
 
 
+async def _only_elsewhere(fbi: Fbi, query: Query) -> tuple[Work, ...]:
+    """A book that exists only in print is no misspelling, and can be waited for."""
+    if query.is_filtered or query.page > 1:
+        return ()
+    return tuple(work for work in await fbi.by_title(query.text, limit=_MOST_ELSEWHERE) if not work.editions)
+
+
 async def _better_spelling(fbi: Fbi, query: Query) -> str | None:
     """The catalogue's suggestions take no heed of format, so each is tried first."""
-    spellings = await fbi.spellings(query.text)
+    spellings = await fbi.spellings(query.text) if query.text else ()
     tried = await asyncio.gather(
         *(optional(_hits(fbi, replace(query, text=spelling, page=1))) for spelling in spellings)
     )

@@ -35,8 +35,10 @@ async def test_danish_letters_and_case_do_not_matter(patron, words):
 
 async def test_the_words_go_as_a_variable_and_come_back_as_text(world, patron):
     answer = await patron.says('/borrow x"}) { &lt;!channel&gt; y')
-    assert world.sandbox.fbi.last_request["variables"]["q"] == {"all": 'x"}) { <!channel> y'}
-    assert "channel" not in world.sandbox.fbi.last_request["query"]
+    words, sent = 'x"}) { <!channel> y', world.sandbox.fbi.last_requests
+    assert sent[0]["variables"]["q"] == {"all": words}
+    assert {"title": words} in [request["variables"]["q"] for request in sent]
+    assert not any("channel" in request["query"] for request in sent)
     assert "&lt;!channel&gt;" in answer
     assert "No e-books or audiobooks" in answer
 
@@ -94,3 +96,11 @@ async def test_the_wishlist_is_filled_from_results_shows_live_status_and_lends(w
     assert "Listen" in (await patron.clicks("Borrow", listed)).buttons
     assert "off your wishlist" in await patron.clicks("Remove from wishlist", listed)
     assert patron.card.wishlist == {}
+
+
+@pytest.mark.both_lenders
+async def test_a_title_that_is_only_in_print_is_no_misspelling_and_can_be_waited_for(world, patron):
+    found = await patron.says("/borrow phantasterne")
+    assert "*Phantasterne*\nHans Egede Schack\nThe library has this book only in print" in found
+    assert "spelling" not in found
+    assert "I will write to you once" in await patron.clicks("Tell me when I can borrow it")

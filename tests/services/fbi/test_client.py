@@ -185,7 +185,7 @@ async def test_the_largest_lookups_cost_less_than_what_fbi_calls_slow(sandbox, f
         lambda: fbi.similar(catalogue.find("Tine").work_id, 100),
     ):
         await lookup()
-        sent = sandbox.fbi.last_request
+        sent = sandbox.fbi.last_requests[-1]
         fields = re.findall(r"\w+", sent["query"].partition("fragment Book on Work")[2])
         # FBI charges 5 for a work, 50 for all its editions, and 1 for each field.
         assert 0 < len(fields) < 2500 / sent["variables"]["limit"] - 55
