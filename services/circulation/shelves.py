@@ -49,10 +49,11 @@ class Shelves:
                 failures.append(error)
                 return None
 
-        loans, reserved, wished = await asyncio.gather(
+        loans, reserved, wished, watched = await asyncio.gather(
             unless_it_fails(self._holdings.loans(patron)),
             unless_it_fails(self._holdings.reservations(patron)),
             unless_it_fails(self._wished(patron)),
+            watches.of_patron(self._db, patron.user_id, self._clock()),
         )
         parts: dict[Part, Listing[Book]] = {}
         if loans is not None:
@@ -70,7 +71,6 @@ class Shelves:
         failure = failures[0] if failures else None
         if failure:
             await self._incidents.note_failure(failure)
-        watched = await watches.of_patron(self._db, patron.user_id, self._clock())
         return Shelf({page.part: page for page in pages}, quotas, failure, len(watched))
 
     async def page(self, patron: Patron, part: Part, number: int = 1) -> Page:
