@@ -76,9 +76,9 @@ class Rig:
 
     def new_title(self) -> Title:
         number = next(self._numbers)
-        return self.sandbox.lender.stock(
-            Title(samples.isbn(number), f"Bog {number:06}", "Sample Author", blurb="<p>Ord.</p>" * 50)
-        )
+        name = f"Bog {number:06}"
+        blurb = f"<p>{name}</p>" + "<p>Ord.</p>" * 49  # Its own, so that no cache has seen it.
+        return self.sandbox.lender.stock(Title(samples.isbn(number), name, "Sample Author", blurb=blurb))
 
     async def wish(self, user_id: str, title: Title) -> None:
         """Put the title on the patron's wishlist, wherever that is kept."""

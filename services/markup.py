@@ -2,6 +2,7 @@
 
 import html
 import re
+from functools import lru_cache
 
 from lxml import etree
 
@@ -20,6 +21,7 @@ def decoded(text: str) -> str:
     return text
 
 
+@lru_cache(maxsize=2000)
 def paragraphs(blurb: str) -> str:
     """The blurb with one paragraph on each line."""
     text = _CONTROL.sub("", blurb[:_LONGEST])

@@ -39,21 +39,22 @@ def work(data: object) -> Work | None:
     records = field(data, "manifestations.all", list)
     editions = _newest_first([edition for record in records for edition in _editions(record)])
     covers = [edition.cover_url for edition in editions] + [_cover(record) for record in records]
+    numbered = [(record, _isbns(record)) for record in records]
     return Work(
         title=decoded(titles[0]),
         authors=tuple(map(decoded, texts(data, "creators", "display"))),
         editions=editions,
         work_id=field(data, "workId", str),
         series=_places(data),
-        isbns=frozenset(each for record in records for each in _isbns(record) + _publizon_ids(record)),
+        isbns=frozenset(each for record, isbns in numbered for each in isbns + _publizon_ids(record)),
         pids=frozenset(texts(data, "manifestations.all", "pid")),
         cover_url=next(filter(None, covers), None),
         is_in_print=any(_PRINTED_TYPES.intersection(_type_names(record)) for record in records),
         languages={
             name: language
-            for record in records
+            for record, isbns in numbered
             for language in texts(record, "languages.main", "isoCode")[:1]
-            for name in _isbns(record) + texts(record, "pid")
+            for name in isbns + texts(record, "pid")
         },
     )
 
