@@ -29,6 +29,10 @@ class Intent:
     result: str | None = None  # MADE, NOT_MADE or a refusal's code. None while it is in doubt.
     is_reservation: bool = False  # The patron asked to queue, at a lender where that can lend.
 
+    def is_due(self, now: datetime) -> bool:
+        """Whether the patron has yet to hear, and whoever began it has finished or died."""
+        return self.settle_at is not None and self.settle_at <= now
+
 
 async def begin(
     db: Database,

@@ -3,13 +3,13 @@
 import asyncio
 import logging
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
 
 from model.books import Book, LoanStatus, Standing
 from model.catalogue import Medium, Product
-from model.loans import Receipt
+from model.loans import Loan, Receipt
 from model.patrons import Card, Patron
 from model.problems import (
     AlreadyBorrowed,
@@ -31,6 +31,8 @@ from storage.intents import Intent
 
 log = logging.getLogger(__name__)
 
+_TRIES_TO_CLOSE = 15  # One a second, which outlasts a restart of the database and fits in a shutdown.
+
 
 @dataclass(frozen=True)
 class Borrowed:
@@ -46,6 +48,7 @@ class NewLoan:
 
     card: Card
     intent: Intent
+    loan: Loan
     book: Book
     product: Product | None
 
@@ -59,7 +62,7 @@ class Lending:
         self._db = db
         self._lenders = lenders
         self._lists = lists
-        self._once_only = OnceOnly(db, lenders, clock)
+        self._once_only = OnceOnly(db, lists, clock)
         self._incidents = incidents
         self._clock = clock
 
@@ -83,9 +86,7 @@ class Lending:
         except Refused as refused:
             raise await self._explained(card, Book(isbn).described_by(await describing), refused) from None
         product = await describing
-        made = NewLoan(
-            card, intent, Book(isbn, LoanStatus.LOANED, receipt=receipt).described_by(product), product
-        )
+        made = await self._made(card, intent, receipt, Book(isbn).described_by(product), product)
         yield Borrowed(made.book, is_new=True)
         await self.close(made)
 
@@ -109,19 +110,19 @@ class Lending:
         if receipt is None:
             await intents.withdraw(self._db, intent)
             return None
-        return NewLoan(
-            card, intent, replace(standing.book, status=LoanStatus.LOANED, receipt=receipt), standing.product
-        )
+        return await self._made(card, intent, receipt, standing.book, standing.product)
 
     async def close(self, made: NewLoan) -> None:
         """Record that the patron has been told of the loan."""
-        now = self._clock()
-        try:
-            await intents.close(self._db, made.intent, intents.MADE, now, month_of(now))
-            await self._lists.remember_loan(made.card, made.book)
-            await self._note_loan(made.product)
-        except DATABASE_ERRORS:
-            log.exception("A loan was made and shown, but not recorded: it will be confirmed again")
+        for _ in range(_TRIES_TO_CLOSE):
+            with suppress(*DATABASE_ERRORS):
+                now = self._clock()
+                await self._lists.remember(made.card, made.loan)  # The first try may have failed.
+                await intents.close(self._db, made.intent, intents.MADE, now, month_of(now))
+                await self._note_loan(made.product)
+                return
+            await asyncio.sleep(1)
+        log.error("A loan was made and shown, but the database did not record it: it will be confirmed again")
 
     async def borrow_unattended(self, card: Card, isbn: str) -> None:
         """Borrow a ready reservation, and leave the outcome to the reminders. Raises if nothing was sent."""
@@ -132,7 +133,7 @@ class Lending:
         try:
             if card.blocked:
                 raise Refused(BLOCKED)
-            await self._send(card, intent)
+            receipt = await self._send(card, intent)
         except AlreadyBorrowed:
             return
         except LoanInDoubt:
@@ -142,8 +143,10 @@ class Lending:
             book = Book(isbn).described_by(await self._product(card, isbn))
             await self._incidents.note_refusal(card, Refused(refused.refusal, book))
         else:
+            product = await self._product(card, isbn)
+            await self._made(card, intent, receipt, Book(isbn).described_by(product), product)
             await intents.decide(self._db, intent, intents.MADE, self._clock())
-            await self._note_loan(await self._product(card, isbn))
+            await self._note_loan(product)
 
     async def next_free_place(self, card: Card, medium: Medium) -> datetime | None:
         """When the card's quota next has room for a loan of this medium, if that can be told."""
@@ -176,6 +179,15 @@ class Lending:
         except Refused:
             await intents.withdraw(self._db, intent)
             raise
+
+    async def _made(
+        self, card: Card, intent: Intent, receipt: Receipt, book: Book, product: Product | None
+    ) -> NewLoan:
+        """The loan is remembered before anyone hears of it, so that its reminders outlive a crash."""
+        began = receipt.began or self._clock()
+        loan = Loan(book.isbn, book.title, book.authors, None, book.medium, False, began, receipt)
+        await self._lists.try_to_remember(card, loan)
+        return NewLoan(card, intent, loan, replace(book, status=LoanStatus.LOANED, receipt=receipt), product)
 
     async def _explained(self, card: Card, book: Book, refused: Refused) -> Refused:
         frees_at = refused.frees_at

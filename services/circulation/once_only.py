@@ -9,8 +9,9 @@ from model.loans import Receipt
 from model.patrons import Card
 from model.problems import AlreadyBorrowed, LoanInDoubt, LoanMayLand, LoanUnderWay, LoginLapsed, Refused
 from model.refusals import Reason
+from services.circulation.lists import Lists
 from services.clock import Clock
-from services.lenders import LENDER_ERRORS, Lenders, or_none
+from services.lenders import LENDER_ERRORS, or_none
 from services.upstream import NotSent, Unavailable
 from storage import intents
 from storage.database import Database
@@ -30,20 +31,20 @@ class OnceOnly:
     Every write that can make a loan goes through `claim` and then `send`.
     """
 
-    def __init__(self, db: Database, lenders: Lenders, clock: Clock) -> None:
+    def __init__(self, db: Database, lists: Lists, clock: Clock) -> None:
         self._db = db
-        self._lenders = lenders
+        self._lists = lists
         self._clock = clock
 
     async def check_not_borrowed(self, card: Card, isbn: str) -> None:
         """Raise AlreadyBorrowed if the lender lists the loan."""
-        loan = await self._lenders.of(card).find_loan(card, isbn)
+        loan = await self._lists.find_loan(card, isbn)
         if loan:
             raise AlreadyBorrowed(loan)
 
     async def check_former_card(self, card: Card, isbn: str) -> None:
         """Raise if a card that has been replaced has the book, or may be about to get it."""
-        loan = await or_none(self._lenders.of(card).find_loan(card, isbn))
+        loan = await or_none(self._lists.find_loan(card, isbn))
         if loan:
             raise AlreadyBorrowed(loan)
         earlier = await intents.find(self._db, card, isbn)
@@ -72,11 +73,15 @@ class OnceOnly:
         """Send the write once. Without a clear answer, the lender's list decides, or it stays in doubt."""
         try:
             return await write()
-        except (NotSent, LoginLapsed, AlreadyBorrowed):
+        except AlreadyBorrowed as already:
+            await self._lists.try_to_remember(card, already.loan)
+            await intents.withdraw(self._db, intent)
+            raise
+        except (NotSent, LoginLapsed):
             await intents.withdraw(self._db, intent)
             raise
         except Unavailable as failure:
-            loan = await or_none(self._lenders.of(card).find_loan(card, intent.isbn))
+            loan = await or_none(self._lists.find_loan(card, intent.isbn))
             if loan is None:
                 raise LoanInDoubt from failure  # The lender may still be working on it.
             return loan.receipt
@@ -88,7 +93,7 @@ class OnceOnly:
     async def _after_fault(self, card: Card, intent: Intent, fault: Refused) -> Receipt:
         """The lender has finished, and may have made the loan before it failed."""
         try:
-            loan = await self._lenders.of(card).find_loan(card, intent.isbn)
+            loan = await self._lists.find_loan(card, intent.isbn)
         except LENDER_ERRORS:
             raise LoanInDoubt from fault
         if loan is None:

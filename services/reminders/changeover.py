@@ -50,7 +50,7 @@ def _should_ask_for_a_login(facts: Facts) -> bool:
     if facts.asked_to_log_in_at and facts.now < facts.asked_to_log_in_at + _ASK_EVERY:
         return False
     is_near = any(not each.is_queued or polling.is_near(each, facts.now) for each in facts.unwatched)
-    return is_near or any(intent.result is None for intent in facts.intents)
+    return is_near or any(intent.result is None and intent.is_due(facts.now) for intent in facts.intents)
 
 
 def _was_replaced_long_ago(facts: Facts) -> bool:

@@ -49,12 +49,12 @@ def next_read_of_reservations(facts: Facts, listing: Listing[Reservation]) -> da
 
 
 def settled(facts: Facts, intent: Intent) -> Intent:
-    """The attempt with its result, if it has been in doubt long enough for a live list to tell."""
-    if intent.result or facts.loans is None or facts.has_lapsed:
+    """The attempt with its result, once it has been in doubt long enough. Only a live list can say no."""
+    if intent.result or facts.loans is None or not intent.is_due(facts.now):
         return intent
-    if not intent.settle_at or intent.settle_at > facts.now:
-        return intent
-    return replace(intent, result=intents.MADE if facts.loan_of(intent.isbn) else intents.NOT_MADE)
+    if facts.loan_of(intent.isbn):
+        return replace(intent, result=intents.MADE)
+    return intent if facts.has_lapsed else replace(intent, result=intents.NOT_MADE)
 
 
 def due(facts: Facts) -> list[Stage]:
