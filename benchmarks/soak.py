@@ -18,15 +18,17 @@ async def soak(name: str, cluster: postgres.Cluster, arguments: argparse.Namespa
     """What went wrong, by kind."""
     with tempfile.TemporaryDirectory(prefix="pubhub-bot-soak-") as folder:
         async with Sandbox() as sandbox:
-            run = _SOAKS[name](sandbox, cluster, Path(folder)).run
-            return await run(arguments.loans, arguments.seconds, arguments.patience)
+            chosen = _SOAKS[name](sandbox, cluster, Path(folder))
+            return await chosen.run(arguments.loans, arguments.seconds or chosen.seconds, arguments.patience)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=_SOAKS)
     parser.add_argument("--loans", type=int, default=2000)
-    parser.add_argument("--seconds", type=float, default=180, help="how long the faults go on")
+    parser.add_argument(
+        "--seconds", type=float, help="how long the faults go on: 180, or 600 with the switch"
+    )
     parser.add_argument(
         "--patience", type=float, default=400, help="seconds for the schedulers to catch up alone"
     )

@@ -26,6 +26,8 @@ _TOLD = ("You have borrowed", "You have already borrowed", "The loan went throug
 class Soak:
     """Each patron clicks Borrow until they have a loan with two days left, which is then due one reminder."""
 
+    seconds = 180.0
+
     def __init__(self, sandbox: Sandbox, cluster: postgres.Cluster, folder: Path) -> None:
         self.sandbox, self.cluster, self.folder = sandbox, cluster, folder
         self.random = random.Random(1)

@@ -23,6 +23,10 @@ _LOGINS_AT_ONCE = 20
 class SoakWithASwitch(Soak):
     """A patron logs in only when the bot has asked for it, or to hear of a loan once the faults are over."""
 
+    # Two cores manage about seven of these logins a second. At a faster pace they queue, and most of
+    # Biblio's loans are made after the faults have ended.
+    seconds = 600.0
+
     def __init__(self, sandbox: Sandbox, cluster: postgres.Cluster, folder: Path) -> None:
         super().__init__(sandbox, cluster, folder)
         self._addresses: dict[str, str] = {}  # Of the latest Log in button that each patron has not used.
