@@ -1,5 +1,8 @@
+import gc
 import logging
 import os
+import shutil
+from contextlib import aclosing
 from pathlib import Path
 
 import aiohttp
@@ -8,8 +11,10 @@ from hypothesis import settings
 
 from benchmarks import postgres
 from bot.sandbox import Sandbox
+from storage import schema
+from storage.database import Database
 from tests.proxy import proxy  # noqa: F401
-from tests.world import Clock, World
+from tests.world import SECRET_KEY, Clock, World
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -25,6 +30,12 @@ def pytest_runtest_makereport():
     if report.skipped and os.environ.get("CI") and not lacks_contracts:
         report.outcome, report.longrepr = "failed", f"Nothing may be skipped in CI: {report.longrepr}"
     return report
+
+
+def pytest_collection_finish():
+    """Collect garbage as `serve` does, so that the tests do not keep walking every loaded module."""
+    gc.freeze()
+    gc.set_threshold(10_000)
 
 
 def pytest_terminal_summary(terminalreporter):
@@ -100,11 +111,23 @@ async def http():
 
 
 @pytest.fixture
-async def world(sandbox, clock, database_url, lender_name, caplog):
+async def migrated_url(database_url, tmp_path_factory):
+    """On SQLite each story gets a copy of one migrated file, which is quicker than migrating again."""
+    if database_url.startswith("sqlite"):
+        original = tmp_path_factory.getbasetemp() / "migrated.db"
+        if not original.exists():
+            async with aclosing(Database(f"sqlite:///{original}", SECRET_KEY)) as db:
+                await schema.migrate(db)
+        shutil.copy(original, database_url.removeprefix("sqlite:///"))
+    return database_url
+
+
+@pytest.fixture
+async def world(sandbox, clock, migrated_url, lender_name, caplog):
     """Every story also proves that Slack took each view, and that no secret got out."""
     for package in ("bot", "handlers", "services", "storage"):
         caplog.set_level(logging.DEBUG, package)
-    world = World(sandbox, clock, database_url)
+    world = World(sandbox, clock, migrated_url)
     await (world.switch_to_biblio(with_pubhub=False) if lender_name == "biblio" else world.start())
     yield world
     for faults in (world.pubhub, world.borchk, world.fbi, world.login, world.biblio, world.slack.faults):

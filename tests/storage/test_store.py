@@ -52,6 +52,12 @@ async def test_processes_that_start_together_migrate_to_exactly_the_models(datab
     assert differences == []
 
 
+async def test_only_its_owner_can_open_a_new_sqlite_file(tmp_path):
+    async with aclosing(Database(f"sqlite:///{tmp_path}/bot.db", SECRET_KEY)) as db:
+        await schema.migrate(db)
+        assert {file.stat().st_mode & 0o777 for file in tmp_path.glob("bot.db*")} == {0o600}
+
+
 async def test_nothing_readable_is_stored(world, busy, free, out):
     stored = str(await contents(world.db))
     for secret in (
