@@ -86,13 +86,17 @@ def stop_signal() -> asyncio.Event:
     return stop
 
 
+def shorten_gc_pauses() -> None:
+    """What start-up has loaded is never garbage, and walking it would pause every request in hand."""
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(10_000)
+
+
 async def until_stopped(bot: Bot, *, answers: bool, reminds: bool) -> None:
     stop = stop_signal()
     async with started(bot, answers=answers, reminds=reminds):
-        # What start-up has loaded is never garbage, and walking it would pause every request in hand.
-        gc.collect()
-        gc.freeze()
-        gc.set_threshold(10_000)
+        shorten_gc_pauses()
         log.info("Started")
         await stop.wait()
         log.info("Stopping")

@@ -1,4 +1,3 @@
-import gc
 import logging
 import os
 import shutil
@@ -10,6 +9,7 @@ import pytest
 from hypothesis import settings
 
 from benchmarks import postgres
+from bot.running import shorten_gc_pauses
 from bot.sandbox import Sandbox
 from storage import schema
 from storage.database import Database
@@ -34,8 +34,7 @@ def pytest_runtest_makereport():
 
 def pytest_collection_finish():
     """Collect garbage as `serve` does, so that the tests do not keep walking every loaded module."""
-    gc.freeze()
-    gc.set_threshold(10_000)
+    shorten_gc_pauses()
 
 
 def pytest_terminal_summary(terminalreporter):
